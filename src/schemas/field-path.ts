@@ -1,0 +1,88 @@
+import type { JsonSchema } from '../models/call-model.js';
+
+const ANY = '*';
+
+/** `a.items[*].name`, `a.items[].name` and `a.items.*.name` all give `a`, `items`, `*`, `name`. */
+export function parseFieldPath(path: string): string[] {
+  return path
+    .replaceAll('[]', '[*]')
+    .split(/[.[\]]/)
+    .filter((segment) => segment !== '');
+}
+
+/** A string, number or boolean in a reply, and the way to it. */
+export interface Leaf {
+  segments: string[];
+  /** As a violation shows it: `items[2].name`. */
+  field: string;
+  text: string;
+}
+
+/** Copies a value, with each leaf for which `replace` gives a text replaced by that text. */
+export function mapLeaves(
+  value: unknown,
+  replace: (leaf: Leaf) => string | undefined,
+  segments: string[] = [],
+  field = '',
+): unknown {
+  const into = (child: unknown, key: string, name: string): unknown =>
+    mapLeaves(child, replace, [...segments, key], name);
+  if (Array.isArray(value)) return value.map((item, at) => into(item, `${at}`, `${field}[${at}]`));
+  if (isObject(value)) {
+    const entries = Object.entries(value);
+    return Object.fromEntries(
+      entries.map(([key, child]) => [key, into(child, key, field ? `${field}.${key}` : key)]),
+    );
+  }
+  if (value === null) return value;
+  const text = typeof value === 'string' ? value : JSON.stringify(value);
+  return replace({ segments, field, text }) ?? value;
+}
+
+/** A path covers the field that it names and everything inside it. */
+export function covers(path: readonly string[], leaf: Leaf): boolean {
+  return path.every(
+    (segment, at) => at < leaf.segments.length && [ANY, leaf.segments[at]].includes(segment),
+  );
+}
+
+/** Whether a value that fits the schema can have this field. */
+export function schemaHasField(root: JsonSchema, path: readonly string[]): boolean {
+  let schemas: unknown[] = [root];
+  for (const segment of path) {
+    schemas = branches(root, schemas).flatMap((schema) => children(schema, segment));
+  }
+  return path.length > 0 && schemas.length > 0;
+}
+
+/** The schemas, with all that they refer to or combine. */
+function branches(root: JsonSchema, schemas: unknown[]): JsonSchema[] {
+  const found = new Set(schemas.filter(isObject));
+  for (const schema of found) {
+    const { allOf, anyOf, oneOf, then, else: otherwise, $ref } = schema;
+    const next = [allOf, anyOf, oneOf, then, otherwise, resolveRef(root, $ref)].flat();
+    for (const branch of next.filter(isObject)) found.add(branch);
+  }
+  return [...found];
+}
+
+function resolveRef(root: JsonSchema, ref: unknown): unknown {
+  if (typeof ref !== 'string' || !ref.startsWith('#')) return undefined;
+  const keys = ref.split('/').slice(1);
+  return keys.reduce<unknown>((node, key) => (isObject(node) ? node[key] : undefined), root);
+}
+
+function children(schema: JsonSchema, segment: string): unknown[] {
+  const properties = isObject(schema.properties) ? schema.properties : {};
+  const named = Object.entries(properties).filter(([name]) => [ANY, name].includes(segment));
+  const patterned = isObject(schema.patternProperties) ? schema.patternProperties : {};
+  const unnamed = [schema.additionalProperties, ...Object.values(patterned)].filter(isObject);
+  const isItem = segment === ANY || /^\d+$/.test(segment);
+  const anyItem = schema.type === 'array' ? {} : undefined;
+  const items = isItem ? [schema.items ?? anyItem, schema.prefixItems].flat() : [];
+  return [...named.map(([, child]) => child), ...unnamed, ...items].filter(Boolean);
+}
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

@@ -1,0 +1,44 @@
+import type { ErrorObject, Options } from 'ajv';
+import type { JsonSchema } from '../models/call-model.js';
+import { patternCompiler } from './pattern.js';
+
+/** What is wrong with a value; empty when it fits. No problem quotes the value. */
+export type Validate = (value: unknown) => string[];
+
+const MAX_PROBLEMS = 20;
+
+/** Compiles draft 2020-12, or draft 7 when `$schema` says so. Throws when the schema is invalid. */
+export async function compileSchema(schema: JsonSchema): Promise<Validate> {
+  const { $schema, $async, ...body } = schema;
+  const Ajv = /draft-0[467]/.test(JSON.stringify($schema ?? ''))
+    ? (await import('ajv')).Ajv
+    : (await import('ajv/dist/2020.js')).Ajv2020;
+  // An instance remembers every schema and `$id` it has seen, so collections never share one.
+  const ajv = new Ajv(await ajvOptions());
+  (await import('ajv-formats')).default.default(ajv, { mode: 'fast' });
+  const validate = ajv.compile(body);
+  return (value) =>
+    validate(value) ? [] : (validate.errors ?? []).slice(0, MAX_PROBLEMS).map(describe);
+}
+
+async function ajvOptions(): Promise<Options> {
+  const compile = await patternCompiler();
+  const regExp = (source: string): { test(text: string): boolean; toString(): string } => {
+    const pattern = compile(source);
+    // Ajv tells patterns apart by `toString`.
+    return { test: (text) => pattern.matcher(text).find(), toString: () => source };
+  };
+  return {
+    allErrors: true,
+    strict: false,
+    logger: false,
+    ownProperties: true,
+    code: { regExp: Object.assign(regExp, { code: 're2js' }) },
+  };
+}
+
+function describe({ instancePath, message = 'is invalid', params }: ErrorObject): string {
+  const detail: unknown = params.allowedValues ?? params.additionalProperty;
+  const suffix = detail === undefined ? '' : ` (${JSON.stringify(detail)})`;
+  return `${instancePath || 'the reply'} ${message}${suffix}`;
+}
