@@ -1,0 +1,3 @@
+import type { StepDriver } from '../contract.js';
+
+export const agentDrivers: Record<string, StepDriver> = {};
