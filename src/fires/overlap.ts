@@ -1,0 +1,119 @@
+import type { Deps } from '../deps.js';
+import type { Tx } from '../platform/database.js';
+import { wakeAfterCommit } from '../platform/transaction.js';
+import type { Routine, RoutineChange } from '../routines/tables.js';
+import { LAUNCH_SWEEP } from '../runs/create-run.js';
+import { cancelRun } from '../runs/end-run.js';
+import type { Run, RunSource } from '../runs/tables.js';
+import type { Refusal } from './refusals.js';
+
+/** Runs that somebody asked for by hand: neither a pause nor a newer fire takes them away. */
+const REQUESTED: RunSource[] = ['backfill', 'replay'];
+
+/** Applies a routine's overlap policy to a new fire. The caller holds the routine's lock. */
+export async function applyOverlap(
+  deps: Deps,
+  tx: Tx,
+  routine: Routine,
+): Promise<'start' | 'hold' | Refusal> {
+  const policy = routine.overlap_policy;
+  if (policy === 'allow_all') return 'start';
+  if (policy === 'cancel_other') {
+    const reason = 'A newer fire replaced it (overlap_policy cancel_other).';
+    await cancelHeld(deps, tx, routine.id, reason, (run) => !REQUESTED.includes(run.source));
+    for (const run of await openRuns(tx, routine.id, 'active'))
+      await cancelRun(deps, tx, run.id, reason);
+  }
+  const [active] = await openRuns(tx, routine.id, 'active', 1);
+  if (!active) return 'start';
+  if (policy === 'skip') {
+    return {
+      reason: 'overlap',
+      detail: `The run ${active.id} had not ended.`,
+      blockedBy: active.id,
+    };
+  }
+  const [waiting] = policy === 'buffer_one' ? await openRuns(tx, routine.id, 'held', 1) : [];
+  if (!waiting) return 'hold';
+  return {
+    reason: 'overlap',
+    detail: `The run ${waiting.id} was waiting already.`,
+    blockedBy: waiting.id,
+  };
+}
+
+/** Starts a routine's oldest held run, if none of its runs is under way. Takes the routine's lock. */
+export async function releaseNext({ clock }: Deps, tx: Tx, routineId: number): Promise<void> {
+  const routine = await tx
+    .selectFrom('routines')
+    .select('status')
+    .where('id', '=', routineId)
+    .forNoKeyUpdate()
+    .executeTakeFirst();
+  if (!routine) return;
+  const sources = routine.status === 'running' ? undefined : REQUESTED;
+  const [next] = await openRuns(tx, routineId, 'held', 1, sources);
+  if (!next || (await openRuns(tx, routineId, 'active', 1)).length > 0) return;
+  await tx
+    .updateTable('runs')
+    .set({ launch: 'due', check_at: clock.now() })
+    .where('id', '=', next.id)
+    .where('launch', '=', 'held')
+    .execute();
+  wakeAfterCommit(tx, LAUNCH_SWEEP);
+}
+
+export async function releaseAfterRun(deps: Deps, tx: Tx, run: Run): Promise<void> {
+  if (run.routine_id !== null) await releaseNext(deps, tx, run.routine_id);
+}
+
+/** A pause drops buffered timed fires, so a resume brings no burst. Buffered events wait for it. */
+export async function settleHeldRuns(
+  deps: Deps,
+  tx: Tx,
+  { before, after }: RoutineChange,
+): Promise<void> {
+  if (!before || before.status === after?.status) return;
+  if (!after) return cancelHeld(deps, tx, before.id, 'Its routine was deleted.', () => true);
+  if (after.status === 'running') return releaseNext(deps, tx, after.id);
+  await cancelHeld(
+    deps,
+    tx,
+    after.id,
+    'Its routine was paused.',
+    (run) => run.source === 'schedule',
+  );
+}
+
+/** The end of one may release the next, which is still pending and so is cancelled in its turn. */
+async function cancelHeld(
+  deps: Deps,
+  tx: Tx,
+  routineId: number,
+  reason: string,
+  matches: (run: Pick<Run, 'source'>) => boolean,
+): Promise<void> {
+  for (const run of await openRuns(tx, routineId, 'held')) {
+    if (matches(run)) await cancelRun(deps, tx, run.id, reason);
+  }
+}
+
+function openRuns(
+  tx: Tx,
+  routineId: number,
+  kind: 'active' | 'held',
+  limit?: number,
+  sources?: RunSource[],
+): Promise<Pick<Run, 'id' | 'source'>[]> {
+  let query = tx
+    .selectFrom('runs')
+    .select(['id', 'source'])
+    .where('routine_id', '=', routineId)
+    .where('ended_at', 'is', null)
+    .where('launch', kind === 'held' ? '=' : '<>', 'held');
+  if (sources) query = query.where('source', 'in', sources);
+  return query
+    .orderBy('seq')
+    .limit(limit ?? null)
+    .execute();
+}

@@ -1,0 +1,72 @@
+import type { FlowResult, ScheduledFire } from '../../workflows/contract.js';
+import type { Deps } from '../deps.js';
+import { addSecs } from '../platform/clock.js';
+import type { Tx } from '../platform/database.js';
+import { findRoutine } from '../routines/store.js';
+import type { Routine } from '../routines/tables.js';
+import { findRun } from '../runs/store.js';
+import type { Run } from '../runs/tables.js';
+import { isDueTime } from '../time/due-times.js';
+import { admitFire } from './admit.js';
+import { settledFire, type Fire } from './ledger.js';
+
+type Admitted = { run: Run } | FlowResult;
+
+/** Even an idle server starts a fire a little late, which is not an outage. */
+const MIN_WINDOW_SECS = 2;
+
+/** A Schedule has started a workflow. Gives its run, or why the row says that there is none. */
+export function admitScheduledFire(
+  deps: Deps,
+  fire: ScheduledFire,
+  workflowId: string,
+): Promise<Admitted> {
+  return deps.transact(async (tx) => {
+    const routine = await findRoutine(tx, fire.routineId, { lock: true });
+    if (routine?.schedule_id !== fire.scheduleId || fire.dueAt === null) {
+      return dropped('No routine owns this Schedule.');
+    }
+    const dueAt = new Date(fire.dueAt);
+    const settled = await settledFire(tx, routine.id, dueAt);
+    if (settled) return resume(tx, settled, fire, workflowId);
+
+    const refusal = untimely(routine, dueAt, deps.clock.now());
+    if (refusal) return refusal;
+    const launch = { by: 'workflow' as const, workflowId };
+    const admission = await admitFire(deps, tx, routine, { source: 'schedule', dueAt, launch });
+    if (admission.outcome === 'skipped') return { status: 'skipped', reason: admission.detail };
+    const { run } = admission;
+    return run.launch === 'held' ? { status: 'queued', trajectoryId: run.id } : { run };
+  });
+}
+
+/** These leave no entry: the first two were never due, and the watchdog accounts for the third. */
+function untimely(routine: Routine, dueAt: Date, now: Date): FlowResult | undefined {
+  if (routine.status !== 'running' || dueAt < routine.active_since) {
+    return dropped('The routine was paused or changed.');
+  }
+  if (!routine.cadence || !isDueTime(routine.cadence, dueAt) || dueAt > addSecs(now, 60)) {
+    return dropped('The routine is not due at this time; to run it by hand, use run-now.');
+  }
+  if (now > addSecs(dueAt, Math.max(routine.catchup_window_secs, MIN_WINDOW_SECS))) {
+    return { status: 'missed', reason: 'It is later than the catch-up window allows.' };
+  }
+  return undefined;
+}
+
+/** A retry or a reset of the workflow that made the run goes on with it. Any other is a repeat. */
+async function resume(
+  tx: Tx,
+  settled: Fire,
+  fire: ScheduledFire,
+  workflowId: string,
+): Promise<Admitted> {
+  const run = settled.trajectory_id ? await findRun(tx, settled.trajectory_id) : undefined;
+  const [firstRunId = fire.firstRunId] = run?.temporal_run_ids ?? [];
+  if (run?.workflow_id === workflowId && firstRunId === fire.firstRunId) return { run };
+  return dropped(`This due time is in the ledger already, as ${settled.outcome}.`);
+}
+
+function dropped(reason: string): FlowResult {
+  return { status: 'dropped', reason };
+}
