@@ -5,7 +5,7 @@ import { freePort, LOOPBACK, requireFreePort } from './ports.js';
 import { launchServer, stopLeftover, type ServerProcess } from './server-process.js';
 import { findTemporalBinary, type FindOptions } from './temporal-binary.js';
 
-const DYNAMIC_CONFIG = {
+export const DYNAMIC_CONFIG = {
   'system.enableActivityEagerExecution': true,
   // At their defaults these two make each round trip wait for the next poll of a queue.
   'history.transferProcessorMaxPollRPS': 1000,
