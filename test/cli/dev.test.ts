@@ -58,11 +58,8 @@ describe('rondo dev, through the life of one data folder', async () => {
 
   it('fires a routine of the demo task, which saves a file', async () => {
     const run = await runDemoRoutine(devApi(env));
-    const { url, token } = readDevFile(env)!;
-    const file = await fetch(`${url}/api/v1/file/${run.steps.save.outputs.path}`, {
-      headers: { authorization: `Bearer ${token}` },
-    });
-    expect(await file.text()).toBe('Hello, Ada!\n\nYours, Rondo');
+    const file = await devApi(env).get(`file/${run.steps.save.outputs.path}`);
+    expect(file).toBe('Hello, Ada!\n\nYours, Rondo');
   });
 
   it('refuses a second start on the folder, and leaves the first alone', async () => {
@@ -83,21 +80,21 @@ describe('rondo dev, through the life of one data folder', async () => {
 
     await start();
     expect(isRunning(temporal!)).toBe(false);
-    const newest = async () => (await api('routines/demo/hello/tick/runs?status=completed'))[0];
+    const newest = async () => (await api.get('routines/demo/hello/tick/runs?status=completed'))[0];
     const before = await newest();
     await waitFor(async () => (await newest()).trajectory_id !== before.trajectory_id);
   });
 
   it('stops everything on Ctrl-C', async () => {
-    await devApi(env)('routines/demo/hello/tick', undefined, 'DELETE');
-    await devApi(env)('tasks/demo/hello', undefined, 'DELETE');
+    await devApi(env).delete('routines/demo/hello/tick');
+    await devApi(env).delete('tasks/demo/hello');
     expect(await running.signal('SIGINT')).toBe(0);
     expect(servers().map(isRunning)).toEqual([false, false]);
   });
 
   it('does not bring back a demo task that was deleted', async () => {
     await start();
-    await expect(devApi(env)('tasks/demo/hello')).rejects.toThrow('404');
+    await expect(devApi(env).get('tasks/demo/hello')).rejects.toThrow('404');
   });
 
   it('ends, and says why, when one of its servers dies', async () => {

@@ -1,10 +1,9 @@
-import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import pg from 'pg';
-import { afterAll, describe, expect, inject, it } from 'vitest';
+import { afterAll, describe, expect, it } from 'vitest';
 import { createDemo } from '../../src/cli/dev/demo.js';
-import { apiAt, devApi, devSettings, rondoCommand, runDemoRoutine } from '../support/command.js';
+import { devApi, devSettings, rondoCommand, runDemoRoutine } from '../support/command.js';
+import { apiClient, newInstallation } from '../support/rondo.js';
 import { tempDir } from '../support/temp-dir.js';
 import { freePort, waitFor } from '../support/wait.js';
 
@@ -20,21 +19,7 @@ function rondo(args: string[], env: NodeJS.ProcessEnv) {
   return started.at(-1)!;
 }
 
-/** Settings for an empty database and a task queue that nothing else uses. */
-async function outsideServers() {
-  const name = `serve_${randomBytes(6).toString('hex')}`;
-  const admin = new pg.Client(inject('postgresUrl'));
-  await admin.connect();
-  await admin.query(`create database ${name}`).finally(() => admin.end());
-  return {
-    DATABASE_URL: new URL(name, inject('postgresUrl')).href,
-    TEMPORAL_ADDRESS: inject('temporalAddress'),
-    RONDO_TASK_QUEUE: name,
-    RONDO_ADMIN_TOKEN: randomBytes(16).toString('hex'),
-    RONDO_ENCRYPTION_KEY: randomBytes(16).toString('hex'),
-    ENABLE_ROUTINES: 'true',
-  };
-}
+const outsideServers = async () => (await newInstallation()).env;
 
 describe('rondo serve', () => {
   it('starts two APIs and a worker at once on an empty database, and they work as one', async () => {
@@ -43,17 +28,16 @@ describe('rondo serve', () => {
     const processes = ['api', 'api', 'worker'].map((role, index) =>
       rondo(['serve', '--role', role], { ...env, PORT: String(ports[index]) }),
     );
-    const [first, second] = ports.map((port) => ({
-      url: `http://127.0.0.1:${port}`,
-      token: env.RONDO_ADMIN_TOKEN,
-    }));
-    await waitFor(() => Promise.all([apiAt(first!)('health'), apiAt(second!)('health')]));
+    const [first, second] = ports.map((port) =>
+      apiClient(`http://127.0.0.1:${port}`, env.RONDO_ADMIN_TOKEN),
+    );
+    await waitFor(() => Promise.all([first!.get('health'), second!.get('health')]));
 
     await createDemo(first!);
-    const run = await runDemoRoutine(apiAt(second!));
+    const run = await runDemoRoutine(second!);
     expect(run.steps.greet.outputs.text).toBe('Hello, Ada!');
 
-    await apiAt(first!)('routines/demo/hello/tick', undefined, 'DELETE');
+    await first!.delete('routines/demo/hello/tick');
     expect(await Promise.all(processes.map((one) => one.signal('SIGTERM')))).toEqual([0, 0, 0]);
   });
 
@@ -75,7 +59,7 @@ describe('rondo dev on outside servers', () => {
     const env = { ...(await outsideServers()), ...(await devSettings(root.path)) };
     const dev = rondo(['dev'], env);
     await dev.printed(`RONDO_TOKEN=${env.RONDO_ADMIN_TOKEN}`);
-    expect(await devApi(env)('tasks/demo/hello')).toMatchObject({ name: 'hello' });
+    expect(await devApi(env).get('tasks/demo/hello')).toMatchObject({ name: 'hello' });
     expect(['postgres', 'temporal'].filter((name) => existsSync(join(root.path, name)))).toEqual(
       [],
     );

@@ -1,7 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readDevFile, type DevFile } from '../../src/cli/dev/dev-file.js';
+import { readDevFile } from '../../src/cli/dev/dev-file.js';
 import { packagePath } from '../../src/platform/package-path.js';
+import { apiClient, type Api } from './rondo-client.js';
 import { freePort, waitFor } from './wait.js';
 
 const BUILT_CLI = packagePath('dist/src/cli/main.js');
@@ -44,31 +45,20 @@ export async function devSettings(dataDir: string) {
   };
 }
 
-/** Calls a route under /api/v1 and returns its JSON. With a body it is a POST, unless told. */
-export function apiAt({ url, token }: DevFile) {
-  return async (route: string, body?: object, method = body ? 'POST' : 'GET'): Promise<any> => {
-    const headers = { authorization: `Bearer ${token}` };
-    const response = await fetch(`${url}/api/v1/${route}`, {
-      method,
-      headers,
-      body: JSON.stringify(body),
-    });
-    const text = await response.text();
-    if (!response.ok) throw new Error(`${method} ${route}: ${response.status} ${text}`);
-    return text && JSON.parse(text);
-  };
+/** A client of the `rondo dev` that runs with these settings. */
+export function devApi(env: NodeJS.ProcessEnv) {
+  const { url, token } = readDevFile(env)!;
+  return apiClient(url, token);
 }
 
-export const devApi = (env: NodeJS.ProcessEnv) => apiAt(readDevFile(env)!);
-
 /** Puts the demo task on a timer, and returns the first run that the timer started and finished. */
-export async function runDemoRoutine(api: ReturnType<typeof apiAt>) {
-  await api('routines/demo/hello', {
+export async function runDemoRoutine(api: Api) {
+  await api.post('routines/demo/hello', {
     name: 'tick',
     cadence: { type: 'interval', every_secs: 1 },
     init_params_overrides: { name: 'Ada' },
   });
   const runs = 'routines/demo/hello/tick/runs?status=completed';
-  const { trajectory_id } = await waitFor(async () => (await api(runs))[0]);
-  return api(`db/trajectory/demo/hello/${trajectory_id}`);
+  const { trajectory_id } = await waitFor(async () => (await api.get(runs))[0]);
+  return api.get(`db/trajectory/demo/hello/${trajectory_id}`);
 }
