@@ -86,7 +86,7 @@ async function createRoutineRun(
   routine: Routine,
   { source, dueAt, launch, event, caller, idempotency }: FireRequest,
 ): ReturnType<typeof createRun> {
-  const moment = momentOf(dueAt, timeZoneOf(routine.cadence), routine.name);
+  const moment = momentOf(dueAt, timeZoneOf(routine.cadence), routine.title ?? routine.name);
   const { initParams, missing } = renderOverrides(
     routine.init_params_overrides,
     moment,

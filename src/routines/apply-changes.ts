@@ -39,6 +39,7 @@ export async function columnsAfter(
   const keptPolicy = stored && !stored.trigger === !trigger ? stored.overlap_policy : undefined;
   return {
     name: changes.name ?? stored?.name ?? '',
+    title: given(changes.title, stored?.title) ?? null,
     description: given(changes.description, stored?.description) ?? '',
     cadence: jsonOrNull(cadence),
     trigger: jsonOrNull(trigger),

@@ -20,6 +20,7 @@ export function presentRoutine(
     name: routine.name,
     task_name: routine.task_name,
     collection_name: routine.collection_name,
+    title: routine.title,
     description: routine.description,
     cadence,
     cadence_description: cadence && describeCadence(cadence),

@@ -22,6 +22,7 @@ export const guardrailsSchema = z.strictObject({
 
 const fields = z.strictObject({
   name: slug,
+  title: z.string().trim().min(1).max(200).nullish(),
   description: z.string().max(10_000).nullish(),
   cadence: cadenceSchema.nullish(),
   trigger: triggerSchema.nullish(),

@@ -20,6 +20,8 @@ export interface RoutinesTable {
   collection_id: number;
   task_id: number;
   name: string;
+  /** A name for people, where the slug will not do. */
+  title: string | null;
   description: string;
   /** A routine has a cadence or a trigger, never both. */
   cadence: NullableJson<Cadence>;

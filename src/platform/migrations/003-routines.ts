@@ -7,6 +7,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       collection_id integer not null references collections,
       task_id integer not null references tasks,
       name text not null,
+      title text,
       description text not null,
       cadence json,
       trigger json,
