@@ -9,6 +9,7 @@ export const workerSettings = defineSettings({
   workflowSlots: integer('RONDO_WORKER_WORKFLOW_SLOTS', 100, { min: 2 }),
   activitySlots: integer('RONDO_WORKER_ACTIVITY_SLOTS', 200),
   slowSlots: integer('RONDO_WORKER_SLOW_SLOTS', 50),
+  callbackSlots: integer('RONDO_WORKER_CALLBACK_SLOTS', 200),
   cachedWorkflows: integer('RONDO_WORKER_CACHED_WORKFLOWS', 500, { min: 2 }),
   shutdownGraceSecs: seconds('RONDO_SHUTDOWN_GRACE_SECS', 5),
 });
@@ -52,6 +53,13 @@ export async function startWorkers(
       ...shared,
       taskQueue: temporal.slowTaskQueue,
       maxConcurrentActivityTaskExecutions: settings.slowSlots,
+      maxConcurrentActivityTaskPolls: Math.min(4, settings.slowSlots),
+    }),
+    await Worker.create({
+      ...shared,
+      taskQueue: temporal.callbackTaskQueue,
+      maxConcurrentActivityTaskExecutions: settings.callbackSlots,
+      maxConcurrentActivityTaskPolls: Math.min(2, settings.callbackSlots),
     }),
   ];
   const running = workers.map((worker) => worker.run());

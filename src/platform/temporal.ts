@@ -10,6 +10,8 @@ export interface Temporal {
   taskQueue: string;
   /** For models and scripts, so that they cannot take the slots that fires need. */
   slowTaskQueue: string;
+  /** For callbacks, so that receivers that hang cannot take the slots that steps need. */
+  callbackTaskQueue: string;
   /** Whether a worker in this process can take a workflow's first task straight from its start. */
   eager: boolean;
   /** False where the namespace lacks Rondo's search attributes and Rondo may not add them. */
@@ -37,6 +39,7 @@ export function createTemporal(
     namespace,
     taskQueue,
     slowTaskQueue: `${taskQueue}-slow`,
+    callbackTaskQueue: `${taskQueue}-callbacks`,
     async call(work, timeoutMs = CALL_TIMEOUT_MS) {
       try {
         return await client.withDeadline(Date.now() + timeoutMs, () => work(client));

@@ -16,7 +16,7 @@ export interface Feature {
   routes?(deps: Deps): Route[];
   middleware?(deps: Deps): MiddlewareHandler[];
   steps?: StepType[];
-  /** By name. Both task queues serve them all. */
+  /** By name. Every task queue serves them all. */
   activities?(deps: Deps): object;
   sweeps?(deps: Deps): Sweep[];
   /** A reset in Temporal opens a run again, so one run may end more than once. */
