@@ -1,11 +1,18 @@
-/** Fills in `${NAME}` once. A name that has no value stays as it was written. */
-export function fillVariables(prompt: string, variables: Record<string, unknown>): string {
-  return prompt.replace(/\$\{([a-zA-Z_]\w*)\}/g, (placeholder, name: string) => {
-    const value = Object.hasOwn(variables, name) ? variables[name] : undefined;
-    return value === undefined ? placeholder : asText(value);
-  });
-}
+import { asText } from '../platform/text.js';
 
-export function asText(value: unknown): string {
-  return typeof value === 'string' ? value : JSON.stringify(value ?? null);
+/**
+ * Fills in `${NAME}` once. A name that has no value stays as it was written. `between` may rewrite
+ * the text around the placeholders.
+ */
+export function fillVariables(
+  prompt: string,
+  variables: Record<string, unknown>,
+  between = (text: string): string => text,
+): string {
+  const valueOf = (name: string): string =>
+    Object.hasOwn(variables, name) ? asText(variables[name]) : `\${${name}}`;
+  return prompt
+    .split(/\$\{([a-zA-Z_]\w*)\}/)
+    .map((part, at) => (at % 2 === 0 ? between(part) : valueOf(part)))
+    .join('');
 }

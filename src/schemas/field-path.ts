@@ -1,4 +1,5 @@
 import type { JsonSchema } from '../models/call-model.js';
+import { isJsonObject } from '../platform/json.js';
 
 const ANY = '*';
 
@@ -28,7 +29,7 @@ export function mapLeaves(
   const into = (child: unknown, key: string, name: string): unknown =>
     mapLeaves(child, replace, [...segments, key], name);
   if (Array.isArray(value)) return value.map((item, at) => into(item, `${at}`, `${field}[${at}]`));
-  if (isObject(value)) {
+  if (isJsonObject(value)) {
     const entries = Object.entries(value);
     return Object.fromEntries(
       entries.map(([key, child]) => [key, into(child, key, field ? `${field}.${key}` : key)]),
@@ -57,11 +58,11 @@ export function schemaHasField(root: JsonSchema, path: readonly string[]): boole
 
 /** The schemas, with all that they refer to or combine. */
 function branches(root: JsonSchema, schemas: unknown[]): JsonSchema[] {
-  const found = new Set(schemas.filter(isObject));
+  const found = new Set(schemas.filter(isJsonObject));
   for (const schema of found) {
     const { allOf, anyOf, oneOf, then, else: otherwise, $ref } = schema;
     const next = [allOf, anyOf, oneOf, then, otherwise, resolveRef(root, $ref)].flat();
-    for (const branch of next.filter(isObject)) found.add(branch);
+    for (const branch of next.filter(isJsonObject)) found.add(branch);
   }
   return [...found];
 }
@@ -69,20 +70,16 @@ function branches(root: JsonSchema, schemas: unknown[]): JsonSchema[] {
 function resolveRef(root: JsonSchema, ref: unknown): unknown {
   if (typeof ref !== 'string' || !ref.startsWith('#')) return undefined;
   const keys = ref.split('/').slice(1);
-  return keys.reduce<unknown>((node, key) => (isObject(node) ? node[key] : undefined), root);
+  return keys.reduce<unknown>((node, key) => (isJsonObject(node) ? node[key] : undefined), root);
 }
 
 function children(schema: JsonSchema, segment: string): unknown[] {
-  const properties = isObject(schema.properties) ? schema.properties : {};
+  const properties = isJsonObject(schema.properties) ? schema.properties : {};
   const named = Object.entries(properties).filter(([name]) => [ANY, name].includes(segment));
-  const patterned = isObject(schema.patternProperties) ? schema.patternProperties : {};
-  const unnamed = [schema.additionalProperties, ...Object.values(patterned)].filter(isObject);
+  const patterned = isJsonObject(schema.patternProperties) ? schema.patternProperties : {};
+  const unnamed = [schema.additionalProperties, ...Object.values(patterned)].filter(isJsonObject);
   const isItem = segment === ANY || /^\d+$/.test(segment);
   const anyItem = schema.type === 'array' ? {} : undefined;
   const items = isItem ? [schema.items ?? anyItem, schema.prefixItems].flat() : [];
   return [...named.map(([, child]) => child), ...unnamed, ...items].filter(Boolean);
-}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { ignoring, jsonObject } from '../platform/validation.js';
 
 const guardFields = {
   fields: z.array(z.string().min(1).max(500)).min(1).max(100),
@@ -35,18 +36,22 @@ export const outputSchemaSchema = z.strictObject({
   kind: z.literal('AgentMessageSchema').optional(),
   id: schemaIdSchema,
   description: z.string().max(2000).optional(),
-  schema: z.record(z.string(), z.unknown()),
+  schema: jsonObject,
   field_guards: z.array(fieldGuardSchema).max(50).default([]),
 });
 export type OutputSchema = z.infer<typeof outputSchemaSchema>;
 
+export const newSchemaSchema = ignoring(['created_at', 'updated_at'], outputSchemaSchema);
+
 /** A stored schema's id, bare or as `#/schemas/<id>`, or a schema written in place. */
-export const schemaRefSchema = z.union([
+const schemaRefSchema = z.union([
   z.string().min(1),
   z.strictObject({ 'ref!': z.string().min(1) }),
   outputSchemaSchema.extend({ id: schemaIdSchema.default('output') }),
 ]);
 export type SchemaRef = z.infer<typeof schemaRefSchema>;
+
+export const schemaRefsSchema = z.array(schemaRefSchema).max(20);
 
 /** The id that a reference names, or the schema itself when it is written in place. */
 export function readSchemaRef(ref: SchemaRef): string | OutputSchema {

@@ -1,3 +1,4 @@
 import type { StepDriver } from '../contract.js';
+import { driveAgent } from './loop.js';
 
-export const agentDrivers: Record<string, StepDriver> = {};
+export const agentDrivers: Record<string, StepDriver> = { agent: driveAgent };

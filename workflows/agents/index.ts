@@ -1,1 +1,1 @@
-export {};
+export { agentWorkflow } from './loop.js';
