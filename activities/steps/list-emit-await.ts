@@ -16,6 +16,7 @@ export const listEmitAwait = defineStep({
   mode: 'workflow',
   params: fanOutParams,
   rawParams: ['data_mapping'],
+  lateParams: { data_mapping: ['item', 'index'] },
   outputs: {
     trajectory_references: "Each child's trajectory_id, name and status, in the items' order.",
   },

@@ -39,6 +39,8 @@ interface Description<Params extends z.ZodObject> {
   outputs: Record<string, string>;
   /** Parameters that are taken as written: no templates, and no `_path` form. */
   rawParams?: string[];
+  /** Raw parameters that the step renders by itself, each with the roots that it adds. */
+  lateParams?: Record<string, string[]>;
   /** Parameters that are sent out, and so may name `secrets`. */
   secretParams?: string[];
   /** Overrides the defaults of 300 s an attempt and 3 attempts. */

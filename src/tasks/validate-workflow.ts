@@ -4,6 +4,7 @@ import { invalid, RondoError } from '../platform/errors.js';
 import { jsonObject, parseInput } from '../platform/validation.js';
 import { MOMENT_ROOTS, PAYLOAD_ROOTS } from '../templates/moment.js';
 import type { Path } from '../templates/path.js';
+import { pathsIn } from '../templates/template.js';
 import { taskSettings } from './settings.js';
 import { conditionOf, givenParams, pathsOf, type Given } from './step-params.js';
 import type { StepType } from './step-type.js';
@@ -87,6 +88,10 @@ async function validateStep(
   for (const one of given) {
     const sendsOut = type.secretParams?.includes(one.param) ?? false;
     for (const path of pathsOf(one)) validatePath(path, steps, position, sendsOut);
+  }
+  for (const [param, ownRoots] of Object.entries(type.lateParams ?? {})) {
+    const paths = pathsIn(config[param]).filter((path) => !ownRoots.includes(path.root));
+    for (const path of paths) validatePath(path, steps, position, false);
   }
   await type.validate?.(config, deps);
 }

@@ -107,6 +107,15 @@ describe.concurrent('a workflow', () => {
       'Step "bad": first.text must go on with one of outputs',
     ],
     [other({ ...say, text: '{{ secrets.KEY }}' }), 'Step "bad": secrets.KEY is not allowed'],
+    [
+      other({
+        activity: 'list_emit_await',
+        items: [1],
+        child_workflow_name: 'child',
+        data_mapping: { a: '{{ item }}{{ last.outputs.text }}' },
+      }),
+      'Step "bad": last.outputs.text reads from the later step',
+    ],
     [other({ activity: 'text_echo' }), 'Step "bad": text is required'],
     [other({ activity: 'sleep', seconds: 'long' }), 'Step "bad": seconds must be of type number'],
     [other({ activity: 'http', url: 'ftp://x' }), 'Step "bad": url must be an http or https URL'],
