@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import type { Interruption, Next, Progress } from '../../workflows/contract.js';
 import type { Deps } from '../deps.js';
 import { MIB } from '../platform/settings.js';
@@ -113,13 +114,14 @@ async function takeSteps(deps: Deps, run: Run, { cursor }: Progress): Promise<Ba
 async function store(deps: Deps, run: Run, { rows, logs, stop }: Batch): Promise<Next> {
   const { started_at, temporal_run_ids } = run;
   const outcome = await deps.transact(async (tx) => {
-    // Updating the run comes first: it holds the row, and finds out if the run ended meanwhile.
+    // Updating the run comes first: it holds the row, and finds out if it ended or was reset.
     const open = await tx
       .updateTable('runs')
       .set({ started_at, temporal_run_ids, updated_at: deps.clock.now(), launch: 'sent' })
       .$if('kind' in stop, (update) => update.set({ status: 'running' }))
       .where('id', '=', run.id)
       .where('ended_at', 'is', null)
+      .where(sql`cardinality(temporal_run_ids)`, '<=', temporal_run_ids.length)
       .executeTakeFirst();
     if (open.numUpdatedRows === 0n) return undefined;
     await insertSteps(tx, rows);

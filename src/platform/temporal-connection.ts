@@ -67,6 +67,8 @@ export function connectTemporal(config: Config, log: Log): Promise<NativeConnect
 }
 
 function forward({ level, message, meta }: LogEntry): void {
+  // The queues for slow steps and callbacks have no workflows, by design.
+  if (message.startsWith('No workflows registered')) return;
   const error: unknown = meta?.error;
   // A step or run that fails as its author meant it to is in the run's record already.
   const expected = error instanceof Error && /^(Application|Cancelled)Failure$/.test(error.name);
