@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
-import { chown, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { lchown, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../platform/errors.js';
@@ -53,7 +53,7 @@ async function createCluster(dir: string, binDir: string): Promise<void> {
   const partial = join(dir, 'data.partial');
   await rm(partial, { recursive: true, force: true });
   await mkdir(partial, { mode: 0o700 });
-  if (isRoot) await chown(partial, NOBODY, NOBODY);
+  await handOver(partial);
   const password = randomBytes(24).toString('hex');
   await writeFile(join(dir, 'password'), password, { mode: 0o600, flush: true });
   const spawnOptions = spawnIn(partial);
@@ -70,6 +70,14 @@ async function createCluster(dir: string, binDir: string): Promise<void> {
     spawnOptions: { ...spawnOptions, env: { ...spawnOptions?.env, PGPASSWORD: password } },
   });
   await rename(partial, join(dir, 'data'));
+}
+
+/** A cluster that root has copied, say from a backup, belongs to root. */
+async function handOver(cluster: string): Promise<void> {
+  if (!isRoot || (await stat(cluster)).uid !== 0) return;
+  for (const entry of [...(await readdir(cluster, { recursive: true })), '.']) {
+    await lchown(join(cluster, entry), NOBODY, NOBODY);
+  }
 }
 
 function reportsReady(pidFile: string): boolean {
@@ -117,6 +125,7 @@ export async function startPostgres(options: PostgresOptions): Promise<EmbeddedP
     options.onProgress?.('Creating the Postgres database');
     await createCluster(dir, binDir);
   }
+  await handOver(join(dir, 'data'));
   const port = options.port ?? (await freePort());
   const password = await readFile(join(dir, 'password'), 'utf8');
   const url = `postgres://postgres:${password}@${LOOPBACK}:${port}/postgres`;

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Client, Connection } from '@temporalio/client';
@@ -25,7 +25,7 @@ async function withTemporal<T>(address: string, use: (client: Client) => Promise
 }
 
 describe.concurrent('embedded servers', () => {
-  it('Postgres redoes a half-made cluster, wants its password and survives kill -9', async () => {
+  it('Postgres redoes a half-made cluster, wants its password, and survives kill -9 and a copy', async () => {
     const dir = join(root.path, 'postgres');
     mkdirSync(join(dir, 'data.partial'), { recursive: true });
     writeFileSync(join(dir, 'data.partial/PG_VERSION'), '18');
@@ -40,6 +40,11 @@ describe.concurrent('embedded servers', () => {
     expect((await query(first.url, 'select word from kept')).rows).toEqual([{ word: 'É🎉' }]);
     await second.stop();
     expect(identify(second.pid)).toBeUndefined();
+
+    execFileSync('cp', ['-R', dir, `${dir}-copy`]);
+    const restored = await startPostgres({ dir: `${dir}-copy` });
+    expect((await query(restored.url, 'select word from kept')).rowCount).toBe(1);
+    await restored.stop();
   });
 
   it('Temporal redoes a half-made database and survives kill -9', async () => {
