@@ -92,6 +92,14 @@ describe('rondo dev, through the life of one data folder', async () => {
     expect(servers().map(isRunning)).toEqual([false, false]);
   });
 
+  it('stops everything on Ctrl-C while it is still starting', async () => {
+    const [before] = servers();
+    const starting = dev(env);
+    await waitFor(() => servers()[0]!.pid !== before!.pid, { intervalMs: 5 });
+    expect(await starting.signal('SIGINT')).toBe(0);
+    expect(servers().map(isRunning)).toEqual([false, false]);
+  });
+
   it('does not bring back a demo task that was deleted', async () => {
     await start();
     await expect(devApi(env).get('tasks/demo/hello')).rejects.toThrow('404');

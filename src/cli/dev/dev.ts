@@ -1,4 +1,5 @@
 import { dataDir } from '../../embedded/folders.js';
+import type { Rondo } from '../../server.js';
 import { stopSignal, whenAborted } from '../stop-signal.js';
 import { workerFailure } from '../worker-failure.js';
 import { banner } from './banner.js';
@@ -8,7 +9,17 @@ import { readDevFile, writeDevFile } from './dev-file.js';
 import { lockDataDir } from './lock.js';
 import { prepareServers, startServers, type Servers } from './servers.js';
 
-type ServerCode = typeof import('../../server.js');
+type Start = (env: DevEnv) => Promise<Rondo>;
+
+/** Loading takes about as long as starting Postgres and Temporal, so it goes on beside them. */
+async function loadRondo(): Promise<Start> {
+  const [{ startRondo }, { loadConfig }, { readableLog }] = await Promise.all([
+    import('../../server.js'),
+    import('../../platform/config.js'),
+    import('./readable-log.js'),
+  ]);
+  return (env) => startRondo({ env, log: readableLog(loadConfig(env).logLevel, console.log) });
+}
 
 async function announce(env: DevEnv, url: string): Promise<void> {
   const api = { url, token: env.RONDO_ADMIN_TOKEN };
@@ -19,7 +30,7 @@ async function announce(env: DevEnv, url: string): Promise<void> {
 }
 
 async function runUntilStopped(
-  { startRondo }: ServerCode,
+  start: Start,
   env: DevEnv,
   servers: Servers,
   signal: AbortSignal,
@@ -27,7 +38,7 @@ async function runUntilStopped(
   const ended = Promise.race([whenAborted(signal), servers.lost]).then((failure) => {
     if (failure) throw failure;
   });
-  const rondo = await Promise.race([startRondo({ env, role: 'all' }), ended]);
+  const rondo = await Promise.race([start(env), ended]);
   if (!rondo) return;
   await announce(env, rondo.url as string);
   // With a server gone an orderly stop could only wait for it. Runs resume at the next start.
@@ -48,8 +59,8 @@ export async function dev(given: NodeJS.ProcessEnv): Promise<never> {
   const onProgress = (message: string): void => console.log(`  ${message}`);
   const starting = startServers({ env, dir, signal, onProgress });
   try {
-    const [servers, code] = await Promise.all([starting, import('../../server.js')]);
-    await runUntilStopped(code, { ...env, ...servers.env }, servers, signal);
+    const [servers, start] = await Promise.all([starting, loadRondo()]);
+    await runUntilStopped(start, { ...env, ...servers.env }, servers, signal);
   } catch (error) {
     if (error !== signal.reason) throw error;
   } finally {

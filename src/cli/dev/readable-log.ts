@@ -1,18 +1,34 @@
+import { levels, pino } from 'pino';
+import { messageOf } from '../../platform/errors.js';
+import type { Log } from '../../platform/log.js';
+
 interface Entry {
-  time: string;
-  level: string;
+  time: number;
+  level: number;
   msg?: string;
   err?: { message: string; stack?: string };
   [field: string]: unknown;
 }
 
-/** Turns one JSON log line into text for a terminal. Only an error is worth its stack. */
-export function readableLine(json: string): string {
-  const { time, level, msg = '', err, ...fields } = JSON.parse(json) as Entry;
-  const details = Object.entries(fields)
-    .filter(([name]) => name !== 'pid' && name !== 'hostname')
-    .map(([name, value]) => ` ${name}=${JSON.stringify(value)}`);
-  const cause = level === 'error' ? (err?.stack ?? err?.message) : err?.message;
+/** Only an error is worth its stack. */
+function readable({ time, level, msg = '', err, ...fields }: Entry): string {
+  const label = levels.labels[level] ?? '';
+  const details = Object.entries(fields).map(
+    ([name, value]) => ` ${name}=${JSON.stringify(value)}`,
+  );
+  const cause = label === 'error' ? (err?.stack ?? err?.message) : err?.message;
   const clock = new Date(time).toTimeString().slice(0, 8);
-  return `${clock} ${level.padEnd(5)} ${msg}${details.join('')}${cause ? `\n  ${cause}` : ''}`;
+  return `${clock} ${label.padEnd(5)} ${msg}${details.join('')}${cause ? `\n  ${cause}` : ''}`;
+}
+
+/** A log for a person at a terminal, in place of JSON lines. */
+export function readableLog(level: string, print: (text: string) => void): Log {
+  const err = (error: unknown): Entry['err'] => ({
+    message: messageOf(error),
+    stack: (error as Error | undefined)?.stack,
+  });
+  return pino(
+    { level, base: null, serializers: { err } },
+    { write: (line) => print(readable(JSON.parse(line) as Entry)) },
+  );
 }
