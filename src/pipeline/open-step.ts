@@ -70,7 +70,10 @@ export async function completeStep(deps: Deps, open: OpenStep, outputs: JsonObje
 }
 
 /** The work is done, so it is worth waiting for Postgres rather than doing it again. */
-export async function outlastingOutage(signal: AbortSignal, write: () => Promise<void>): Promise<void> {
+export async function outlastingOutage(
+  signal: AbortSignal,
+  write: () => Promise<void>,
+): Promise<void> {
   for (;;) {
     try {
       return await write();
