@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { modelAccess } from '../../src/models/access.js';
 import { metered } from '../../src/models/budget.js';
 import { callModel } from '../../src/models/call-model.js';
 import { chooseModel } from '../../src/models/model-name.js';
@@ -41,7 +42,7 @@ export const litellmChat = defineStep({
   },
   async run({ prompt, messages, response_format: format, ...inputs }, context) {
     const { deps, run, signal } = context;
-    const access = { env: await context.secrets(), fetch: deps.outbound.fetch };
+    const access = modelAccess(deps, await context.secrets());
     const model = chooseModel(access.env, inputs.model);
     const system = messages.filter(({ role }) => role === 'system').map(({ content }) => content);
     const said = messages.filter(({ role }) => role !== 'system');

@@ -1,12 +1,15 @@
 import { z } from 'zod';
+import { modelAccess } from '../../src/models/access.js';
 import { metered } from '../../src/models/budget.js';
 import { judge, type Rubric, type Verdict } from '../../src/models/judge.js';
+import { keptVerdicts } from '../../src/models/kept-verdicts.js';
 import { chooseModel } from '../../src/models/model-name.js';
 import { sumUsage } from '../../src/models/usage.js';
 import { forEachLimited } from '../../src/platform/concurrency.js';
 import { invalid } from '../../src/platform/errors.js';
 import type { JsonObject } from '../../src/platform/json.js';
 import { asText } from '../../src/platform/text.js';
+import { secretsOf } from '../../src/runs/secrets.js';
 import { defineStep, textParam } from '../../src/tasks/step-type.js';
 
 const PARALLEL_ITEMS = 4;
@@ -53,9 +56,9 @@ export const simpleJudge = defineStep({
     if ((item ?? item_path ?? items ?? items_path) != null) return;
     throw invalid('item_missing', 'give item or items.');
   },
-  async run(inputs, context) {
-    const { deps, run, signal } = context;
-    const access = { env: await context.secrets(), fetch: deps.outbound.fetch };
+  async run(inputs, { deps, run, step, signal }) {
+    const { values, redact } = await secretsOf(deps, run);
+    const access = modelAccess(deps, values);
     const model = chooseModel({ DEFAULT_MODEL: 'gpt-4o', ...access.env }, modelOf(inputs));
     const request = {
       ...{ model, signal, instruction: inputs.instruction, temperature: inputs.temperature },
@@ -66,10 +69,10 @@ export const simpleJudge = defineStep({
     };
     const items = inputs.items ?? [inputs.item];
     const verdicts: Verdict[] = [];
+    const once = await keptVerdicts(deps.db, { run_id: run.id, step_key: step.key });
     await forEachLimited([...items.entries()], PARALLEL_ITEMS, async ([at, item]) => {
-      verdicts[at] = await metered(deps, run, () =>
-        judge(access, { ...request, item: asText(item) }),
-      );
+      const ask = (): Promise<Verdict> => judge(access, { ...request, item: asText(item) });
+      verdicts[at] = await once(at, () => metered(deps, run, ask).then(redact));
     });
     const scores = verdicts.map(({ value }) => value).filter((value) => typeof value === 'number');
     return {

@@ -14,7 +14,7 @@ export async function checkOutputSchema(output: OutputSchema): Promise<void> {
   const issues = [...(await schemaIssues(output)), ...(await guardIssues(output))];
   const [first] = issues;
   if (!first) return;
-  const message = `The schema "${output.id}" is invalid at ${first.path}: ${first.message}.`;
+  const message = `The schema "${output.id}" is invalid at ${first.path}: ${first.message.replace(/\.$/, '')}.`;
   throw invalid('invalid_schema', message, { issues });
 }
 

@@ -1,11 +1,14 @@
 import type { ErrorObject, Options } from 'ajv';
+import { runInNewContext } from 'node:vm';
 import type { JsonSchema } from '../models/call-model.js';
+import { invalid } from '../platform/errors.js';
 import { patternCompiler } from './pattern.js';
 
 /** What is wrong with a value; empty when it fits. No problem quotes the value. */
 export type Validate = (value: unknown) => string[];
 
 const MAX_PROBLEMS = 20;
+const DEADLINE_MS = 3000;
 
 /** Compiles draft 2020-12, or draft 7 when `$schema` says so. Throws when the schema is invalid. */
 export async function compileSchema(schema: JsonSchema): Promise<Validate> {
@@ -15,10 +18,22 @@ export async function compileSchema(schema: JsonSchema): Promise<Validate> {
     : (await import('ajv/dist/2020.js')).Ajv2020;
   // An instance remembers every schema and `$id` it has seen, so collections never share one.
   const ajv = new Ajv(await ajvOptions());
-  (await import('ajv-formats')).default.default(ajv, { mode: 'fast' });
-  const validate = ajv.compile(body);
+  (await import('ajv-formats')).default.default(ajv);
+  const validate = withinDeadline(() => ajv.compile(body));
   return (value) =>
-    validate(value) ? [] : (validate.errors ?? []).slice(0, MAX_PROBLEMS).map(describe);
+    withinDeadline(() => validate(value))
+      ? []
+      : (validate.errors ?? []).slice(0, MAX_PROBLEMS).map(describe);
+}
+
+/** A small schema can branch without end through `$ref`, and only V8 can stop a busy function. */
+function withinDeadline<T>(work: () => T): T {
+  try {
+    return runInNewContext('work()', { work }, { timeout: DEADLINE_MS }) as T;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    throw invalid('schema_too_slow', `The schema takes over ${DEADLINE_MS} ms to apply.`);
+  }
 }
 
 async function ajvOptions(): Promise<Options> {

@@ -7,12 +7,13 @@ import { agentsUsingSchema } from '../agents/agents.js';
 import { abandonAgentOfRun } from '../agents/loop/abandon.js';
 import { agentRoutes } from '../agents/routes.js';
 import { agentSettings } from '../agents/settings.js';
+import { modelSettings } from '../models/access.js';
 import { questionRoutes } from '../questions/routes.js';
 import { schemaRoutes } from '../schemas/routes.js';
 import type { Feature } from './feature.js';
 
 export const agents: Feature = {
-  settings: [agentSettings],
+  settings: [agentSettings, modelSettings],
   routes: (deps) => [
     ...agentRoutes(withTools(deps)),
     ...questionRoutes(deps),

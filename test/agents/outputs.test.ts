@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { agentCollection, useMockModel } from '../support/agents.js';
-import { say } from '../support/mock-model.js';
+import { refuse, say } from '../support/mock-model.js';
 import { unique, useRondo } from '../support/rondo.js';
 
-const rondo = useRondo();
+const rondo = useRondo({ RONDO_MAX_MODEL_REPLY_BYTES: '100000' });
 const mock = useMockModel();
 const collection = (environment?: object) => agentCollection(rondo, mock, environment);
 
@@ -95,6 +95,33 @@ describe.concurrent('structured output', () => {
 });
 
 describe.concurrent('model steps', () => {
+  it('judge again only the item that failed', async () => {
+    const c = await collection();
+    const instruction = unique('cue');
+    const asked: string[] = [];
+    mock.script(instruction, ({ request }: any) => {
+      const item = request.messages[1].content;
+      const isFirst = !asked.includes(item);
+      asked.push(item);
+      return item === 'b' && isFirst ? refuse(503, 'Overloaded') : say('Yes.');
+    });
+    await c.createTask('judge', {
+      judge: { activity: 'simple_judge', instruction, items: ['a', 'b'] },
+    });
+    const { results } = (await c.run('judge')).steps.judge.outputs;
+    expect(results).toMatchObject([{ judgment: 'yes' }, { judgment: 'yes' }]);
+    expect(asked.sort()).toEqual(['a', 'b', 'b']);
+  });
+
+  it('refuse a reply over the limit, by name and at once', async () => {
+    const c = await collection();
+    const prompt = unique('cue');
+    const requests = mock.script(prompt, say('x'.repeat(100_001)));
+    await c.createTask('chat', { chat: { activity: 'litellm_chat', prompt } });
+    expect((await c.run('chat')).error).toContain('RONDO_MAX_MODEL_REPLY_BYTES');
+    expect(requests).toHaveLength(1);
+  });
+
   it('chat, then judge each item, on the account of the run', async () => {
     const c = await collection();
     const cue = unique('cue');

@@ -44,6 +44,13 @@ describe('saving', () => {
   );
 });
 
+it('refuses a schema that branches without end, rather than hang', async () => {
+  const level = (n: number) => ({ $ref: `#/$defs/${n}` });
+  const levels = Array.from({ length: 50 }, (_, n) => ({ allOf: [level(n + 1), level(n + 1)] }));
+  const schema = { ...level(0), $defs: { ...levels, 50: { type: 'object' } } };
+  await expect(checkOutputSchema(output(schema))).rejects.toThrow('ms to apply');
+});
+
 describe('a reply', () => {
   it('is told what is wrong with it', async () => {
     expect(await fitReply([output(report)], '{"people": 1}')).toEqual({

@@ -1,4 +1,5 @@
 import type { StepRef } from '../../../workflows/contract.js';
+import { modelAccess } from '../../models/access.js';
 import { openStep, type OpenStep } from '../../pipeline/open-step.js';
 import { settleStep } from '../../pipeline/step-records.js';
 import { policyOf } from '../../pipeline/step.js';
@@ -33,7 +34,7 @@ export async function attempt<T>(
   const late = `A call took longer than ${callTimeoutSecs} s (RONDO_AGENT_CALL_TIMEOUT_SECS).`;
   const timer = setTimeout(() => deadline.abort(new Error(late)), callTimeoutSecs * 1000);
   const signal = AbortSignal.any([interrupted, deadline.signal]);
-  const access = { env: secrets.values, fetch: deps.outbound.fetch };
+  const access = modelAccess(deps, secrets.values);
   try {
     return await work({ deps, open, run, access, signal, interrupted });
   } catch (error) {

@@ -62,6 +62,14 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       foreign key (conversation_key, turn) references turns on delete cascade
     );
 
+    create table verdicts (
+      run_id text not null references runs on delete cascade,
+      step_key text not null,
+      position integer not null,
+      verdict json not null,
+      primary key (run_id, step_key, position)
+    );
+
     create table questions (
       id text primary key,
       seq bigint generated always as identity,
