@@ -3,9 +3,10 @@ import type { Deps } from '../../src/deps.js';
 import { askUser } from './ask-user.js';
 import { httpRequest } from './http-request.js';
 import { runTask } from './run-task.js';
+import { runsList } from './runs-list.js';
 import { listAvailableAgents, spawnAgents } from './sub-agents.js';
 
-const TOOLS: Tool[] = [askUser, httpRequest, listAvailableAgents, runTask, spawnAgents];
+const TOOLS: Tool[] = [askUser, httpRequest, listAvailableAgents, runsList, runTask, spawnAgents];
 
 const tools: ToolCatalog = new Map(TOOLS.map((tool) => [tool.name, tool]));
 
