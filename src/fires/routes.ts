@@ -1,11 +1,8 @@
-import { z } from 'zod';
 import type { Deps } from '../deps.js';
 import { route, type Route } from '../http/route.js';
 import { ROUTINE_PATH } from '../routines/routes.js';
-import { getRoutineAt } from '../routines/store.js';
 import { idempotencyOf } from '../runs/run-request.js';
 import { runReplySchema } from '../runs/start-run.js';
-import { fireSchema, firesQuery, listFires } from './ledger.js';
 import { runNow } from './run-now.js';
 
 export function fireRoutes(deps: Deps): Route[] {
@@ -17,16 +14,6 @@ export function fireRoutes(deps: Deps): Route[] {
       summary: 'Fire a routine at once, whatever its cadence, status and overlap policy',
       reply: runReplySchema,
       handle: (request) => runNow(deps, request, idempotencyOf(request.http)),
-    }),
-    route({
-      method: 'get',
-      path: `${ROUTINE_PATH}/fires`,
-      tag: 'Routines',
-      summary: 'What became of each moment at which a routine was due, newest first',
-      query: firesQuery,
-      reply: z.array(fireSchema),
-      handle: async (request) =>
-        listFires(deps.db, (await getRoutineAt(deps.db, request)).id, request.query),
     }),
   ];
 }

@@ -6,7 +6,7 @@ import { findRoutine } from '../routines/store.js';
 import type { Routine } from '../routines/tables.js';
 import { findRun } from '../runs/store.js';
 import type { Run } from '../runs/tables.js';
-import { isDueTime } from '../time/due-times.js';
+import { isDueTime, lastDueTimes } from '../time/due-times.js';
 import { admitFire } from './admit.js';
 import { settledFire, type Fire } from './ledger.js';
 
@@ -31,6 +31,7 @@ export function admitScheduledFire(
     if (settled) return resume(tx, settled, fire, workflowId);
 
     const refusal = untimely(routine, dueAt, deps.clock.now());
+    if (refusal?.status === 'missed') await catchUp(deps, tx, routine);
     if (refusal) return refusal;
     const launch = { by: 'workflow' as const, workflowId };
     const admission = await admitFire(deps, tx, routine, { source: 'schedule', dueAt, launch });
@@ -48,10 +49,27 @@ function untimely(routine: Routine, dueAt: Date, now: Date): FlowResult | undefi
   if (!routine.cadence || !isDueTime(routine.cadence, dueAt) || dueAt > addSecs(now, 60)) {
     return dropped('The routine is not due at this time; to run it by hand, use run-now.');
   }
-  if (now > addSecs(dueAt, Math.max(routine.catchup_window_secs, MIN_WINDOW_SECS))) {
+  if (now > addSecs(dueAt, catchUpSecs(routine))) {
     return { status: 'missed', reason: 'It is later than the catch-up window allows.' };
   }
   return undefined;
+}
+
+/** How late a fire may arrive and still run. */
+export function catchUpSecs(routine: Routine): number {
+  return Math.max(routine.catchup_window_secs, MIN_WINDOW_SECS);
+}
+
+/**
+ * While a stale fire waited for a worker, a Schedule that skips overlaps dropped every newer one.
+ * The newest may still be inside the catch-up window, and then it is owed a run.
+ */
+async function catchUp(deps: Deps, tx: Tx, routine: Routine): Promise<void> {
+  if (routine.overlap_policy !== 'skip' || !routine.cadence) return;
+  const now = deps.clock.now();
+  const [dueAt] = lastDueTimes(routine.cadence, addSecs(now, -catchUpSecs(routine)), now, 1);
+  if (!dueAt || (await settledFire(tx, routine.id, dueAt))) return;
+  await admitFire(deps, tx, routine, { source: 'schedule', dueAt, launch: { by: 'sweep' } });
 }
 
 /** A retry or a reset of the workflow that made the run goes on with it. Any other is a repeat. */

@@ -30,6 +30,17 @@ export function nextDueTimes(cadence: Cadence, after: Date, count: number): Date
   return times;
 }
 
+/** The last `count` of what `dueTimes` would list, newest first. */
+export function lastDueTimes(cadence: Cadence, after: Date, until: Date, count: number): Date[] {
+  const times: Date[] = [];
+  for (const series of [...seriesOf(cadence, after, until)].reverse()) {
+    for (let index = series.count - 1; index >= 0 && times.length < count; index--) {
+      times.push(new Date(series.at(index) * 1000));
+    }
+  }
+  return times;
+}
+
 export function isDueTime(cadence: Cadence, at: Date): boolean {
   return dueRange(cadence, justBefore(at), at) !== null;
 }
