@@ -1,8 +1,9 @@
 import { z } from 'zod';
 
+/** Not `.regex()`: the pattern would reach models' providers, whose dialects differ. */
 export const entryKey = z
   .string()
-  .regex(/^[^\0\p{Surrogate}]{1,512}$/u, 'must be 1 to 512 characters of text');
+  .refine((key) => /^[^\0\p{Surrogate}]{1,512}$/u.test(key), 'must be 1 to 512 characters of text');
 
 export const entryValue = z.unknown().refine((value) => value !== undefined, 'is required');
 

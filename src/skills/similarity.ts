@@ -4,11 +4,11 @@ import { sha256Hex } from '../platform/crypto.js';
 import { isForeignKeyViolation, type Db, type Tables } from '../platform/database.js';
 import type { SkillSummary } from './tables.js';
 
-interface Request {
+export interface SkillRequest {
   collectionId: number;
+  /** What the agent was asked. */
   message: string;
   access: ModelAccess;
-  model: string;
   signal?: AbortSignal;
 }
 
@@ -17,7 +17,8 @@ const textOf = (skill: SkillSummary): string => `${skill.name}: ${skill.descript
 /** How close each skill is to the message, by id. A skill is embedded once, until it changes. */
 export async function similarityScores(
   db: Db,
-  { collectionId, message, access, model, signal }: Request,
+  { collectionId, message, access, signal }: SkillRequest,
+  model: string,
   skills: SkillSummary[],
 ): Promise<Map<number, number>> {
   const { baseUrl } = endpointOf(access.env, model);
