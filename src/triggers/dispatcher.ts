@@ -1,14 +1,13 @@
 import { sql } from 'kysely';
 import type { Deps } from '../deps.js';
 import { DISPATCH_SWEEP } from '../events/events.js';
+import { faultOf, mayPass } from '../events/faults.js';
 import type { Db, Tx } from '../platform/database.js';
 import type { Sweep } from '../platform/sweeper.js';
 import {
-  faultOf,
   fireEvents,
   fireIfMatched,
   fireOrRecordFault,
-  mayPass,
   type ClaimedEvent,
   type Fire,
 } from './fire-events.js';

@@ -1,12 +1,11 @@
 import { sql } from 'kysely';
 import type { Deps } from '../deps.js';
+import { faultOf, mayPass } from '../events/faults.js';
 import type { Event } from '../events/tables.js';
 import { topicsOf } from '../events/topics.js';
 import { admitFire } from '../fires/admit.js';
 import { recordFire } from '../fires/ledger.js';
-import { isDatabaseDown, isDeadlock, type Tx } from '../platform/database.js';
-import { messageOf, RondoError } from '../platform/errors.js';
-import { truncate } from '../platform/text.js';
+import type { Tx } from '../platform/database.js';
 import { selectRoutines } from '../routines/store.js';
 import type { Routine } from '../routines/tables.js';
 import { matchesTrigger } from './matches.js';
@@ -90,15 +89,3 @@ export const fireOrRecordFault: Fire = async (deps, tx, routine, event) => {
   }
   await sql`release savepoint fire`.execute(tx);
 };
-
-/** Whether the same work may succeed later, so that it must not be given up. */
-export function mayPass(error: unknown): boolean {
-  if (error instanceof RondoError) return error.retryable;
-  // Postgres's lock_timeout and statement_timeout.
-  const timedOut = /^(55P03|57014)$/.test(String((error as { code?: unknown } | null)?.code));
-  return timedOut || isDatabaseDown(error) || isDeadlock(error);
-}
-
-export function faultOf(error: unknown): string {
-  return truncate(messageOf(error), 500);
-}

@@ -1,6 +1,7 @@
 import { emitEvent } from '../../activities/steps/emit-event.js';
 import { eventRoutes } from '../events/routes.js';
 import { inboundRoutes } from '../hooks/inbound-routes.js';
+import { indexSweep } from '../hooks/index-context.js';
 import { hookRoutes } from '../hooks/routes.js';
 import { hookSettings } from '../hooks/settings.js';
 import { dispatchSweep } from '../triggers/dispatcher.js';
@@ -13,7 +14,7 @@ export const hooks: Feature = {
   settings: [hookSettings, heartbeatSettings],
   routes: (deps) => [...inboundRoutes(deps), ...hookRoutes(deps), ...eventRoutes(deps)],
   steps: [emitEvent],
-  sweeps: (deps) => [dispatchSweep(deps), heartbeatSweep(deps)],
+  sweeps: (deps) => [dispatchSweep(deps), heartbeatSweep(deps), indexSweep(deps)],
   onRunEnded: raiseRunEvents,
   onRoutineChanged: subscribe,
 };
