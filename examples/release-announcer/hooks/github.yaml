@@ -1,0 +1,3 @@
+name: github
+provider: github
+secret: ${GITHUB_WEBHOOK_SECRET}
