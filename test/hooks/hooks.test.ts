@@ -129,6 +129,21 @@ describe.concurrent('a hook', () => {
     ]);
   });
 
+  it('makes payloads searchable with index_context, and fires routines as well', async () => {
+    const c = await rondo.collection();
+    const hook = await hookOf(c, { index_context: true });
+    const direct = await routineOn(c, hook.trigger);
+    const indexed = await routineOn(c, { type: 'event', event: 'context.ingestion.succeeded' });
+    await (await hookOf(c)).send({ title: 'An unindexed walrus' });
+    await hook.send({ title: 'A forged walrus' }, bearer('wrong'));
+    const { event_id } = (await hook.send({ title: 'The walrus is down' })).body;
+    expect(await indexed.payloads(1)).toMatchObject([{ hook: hook.name, event_id }]);
+    expect(await direct.fires(1)).toHaveLength(1);
+    const found = JSON.stringify(await c.get(`knowledge/${c.name}/search?q=walrus`));
+    expect(found).toContain(event_id);
+    expect(found).not.toMatch(/unindexed|forged/);
+  });
+
   it('names its events with emit_as, and never as the sender says', async () => {
     const c = await rondo.collection();
     const mail = await hookOf(c, { emit_as: 'email.received' });
