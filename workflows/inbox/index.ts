@@ -1,1 +1,2 @@
-export {};
+export { discordDeliveryWorkflow } from './delivery.js';
+export { inboxWorkflow } from './inbox.js';
