@@ -6,6 +6,7 @@ import {
   githubNameSchema,
   titleSchema,
 } from '../github/schema.js';
+import { isJsonObject, type JsonObject } from '../platform/json.js';
 
 /** The pull request that a recommendation asks for. A reviewer can supply what is left out. */
 export const proposalSchema = z.object({
@@ -23,14 +24,12 @@ export type Proposal = z.infer<typeof proposalSchema>;
 /** A step meant to recommend something: a sound proposal, or the reason why it is not one. */
 export type Finding = { step: string } & ({ proposal: Proposal } | { problem: string });
 
-type Fields = Record<string, unknown>;
-
 /** Steps are in run order. The last one that recommends wins, as it may refine an earlier one. */
 export function findProposal(
-  steps: Record<string, { status?: unknown; outputs?: unknown }>,
+  steps: [name: string, step: { status?: unknown; outputs?: unknown }][],
 ): Finding | undefined {
-  for (const [step, { status = 'completed', outputs }] of Object.entries(steps).reverse()) {
-    if (status !== 'completed' || !isObject(outputs)) continue;
+  for (const [step, { status = 'completed', outputs }] of steps.toReversed()) {
+    if (status !== 'completed' || !isJsonObject(outputs)) continue;
     // A script's or an agent's result is one level down.
     const fields = fieldsOf(outputs) ?? fieldsOf(outputs.output);
     if (!fields) continue;
@@ -42,8 +41,8 @@ export function findProposal(
   return undefined;
 }
 
-function fieldsOf(outputs: unknown): Fields | undefined {
-  if (!isObject(outputs)) return undefined;
+function fieldsOf(outputs: unknown): JsonObject | undefined {
+  if (!isJsonObject(outputs)) return undefined;
   const flat = {
     title: outputs.pr_title,
     body: outputs.pr_body,
@@ -53,7 +52,7 @@ function fieldsOf(outputs: unknown): Fields | undefined {
     branch: outputs.suggested_branch,
     base_branch: outputs.base_branch,
   };
-  const nested = isObject(outputs.recommendations) ? outputs.recommendations : {};
+  const nested = isJsonObject(outputs.recommendations) ? outputs.recommendations : {};
   const fields = [flat, nested].find(recommendsFiles);
   if (!fields) return undefined;
   const files = Array.isArray(fields.files) ? fields.files.map(fileFieldsOf) : fields.files;
@@ -61,22 +60,18 @@ function fieldsOf(outputs: unknown): Fields | undefined {
 }
 
 /** No files means nothing to change; untitled files with no content are some other list. */
-function recommendsFiles({ title, files }: Fields): boolean {
+function recommendsFiles({ title, files }: JsonObject): boolean {
   if (!Array.isArray(files)) return Boolean(title) && Boolean(files);
-  return files.some((file) => Boolean(title) || (isObject(file) && 'content' in file));
+  return files.some((file) => Boolean(title) || (isJsonObject(file) && 'content' in file));
 }
 
 /** Models add fields of their own, and write null or "" for what they leave out. */
 function fileFieldsOf(file: unknown): unknown {
-  if (!isObject(file)) return file;
+  if (!isJsonObject(file)) return file;
   const { path, content, encoding, deleted } = file;
   return { path, content: content ?? undefined, ...withoutBlanks({ encoding, deleted }) };
 }
 
-function withoutBlanks(fields: Fields): Fields {
+function withoutBlanks(fields: JsonObject): JsonObject {
   return Object.fromEntries(Object.entries(fields).filter(([, v]) => v != null && v !== ''));
-}
-
-function isObject(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

@@ -9,9 +9,11 @@ export interface GitHubAccess {
   /** For each request. */
   timeoutSecs: number;
   signal?: AbortSignal;
+  /** Counts from 1, where the caller tries again after failures. */
+  attempt?: number;
 }
 
-/** GitHub asks for at least a minute's wait after a rate limit that names no time. */
+/** After a rate limit that names no time, GitHub asks for a minute's wait, and longer each time. */
 const UNSTATED_WAIT_SECS = 60;
 
 /** An Octokit whose every failure is a `RondoError` that gives GitHub's reason. */
@@ -19,7 +21,7 @@ export async function connectGitHub(access: GitHubAccess): Promise<Octokit> {
   const { Octokit } = await import('@octokit/rest');
   const ignore = (): void => {};
   const timedFetch: typeof fetch = (url, init) => {
-    const deadline = AbortSignal.timeout(access.timeoutSecs * 1000);
+    const deadline = AbortSignal.timeout(Math.ceil(access.timeoutSecs * 1000));
     const signal = access.signal ? AbortSignal.any([access.signal, deadline]) : deadline;
     return access.fetch(url, { ...init, signal });
   };
@@ -36,7 +38,7 @@ export async function connectGitHub(access: GitHubAccess): Promise<Octokit> {
   });
   octokit.hook.error('request', (error, options) => {
     const { pathname } = new URL(octokit.request.endpoint(options).url);
-    throw explain(error, `${options.method} ${decodeURIComponent(pathname)}`);
+    throw explain(error, `${options.method} ${decodeURIComponent(pathname)}`, access.attempt ?? 1);
   });
   return octokit;
 }
@@ -55,7 +57,7 @@ interface RequestFailure extends Error {
   response?: { status: number; headers: object };
 }
 
-function explain(error: RequestFailure, request: string): RondoError {
+function explain(error: RequestFailure, request: string, attempt: number): RondoError {
   if (error instanceof RondoError) return error;
   if (error.cause instanceof RondoError) return error.cause;
   if (!error.response) return unavailable(`GitHub did not answer ${request}: ${error.message}.`);
@@ -64,7 +66,7 @@ function explain(error: RequestFailure, request: string): RondoError {
   const reason = error.message.replace(/ - https?:\S+$/, '').slice(0, 500);
   const message = `GitHub answered ${status} to ${request}: ${reason.replace(/\.$/, '')}.`;
   const headers = new Headers(error.response.headers as Record<string, string>);
-  const waitSecs = rateLimitWaitSecs(status, headers, reason);
+  const waitSecs = rateLimitWaitSecs(status, headers, reason, attempt);
   if (waitSecs !== undefined) {
     return new RondoError('rate_limited', 'github_rate_limited', message, {
       retryAfterSecs: waitSecs,
@@ -75,7 +77,12 @@ function explain(error: RequestFailure, request: string): RondoError {
   return invalid('github_refused', message);
 }
 
-function rateLimitWaitSecs(status: number, headers: Headers, reason: string): number | undefined {
+function rateLimitWaitSecs(
+  status: number,
+  headers: Headers,
+  reason: string,
+  attempt: number,
+): number | undefined {
   if (status !== 403 && status !== 429) return undefined;
   const askedSecs = retryAfterSecs(headers);
   if (askedSecs !== undefined) return askedSecs;
@@ -84,7 +91,8 @@ function rateLimitWaitSecs(status: number, headers: Headers, reason: string): nu
     return Math.max(1, Math.ceil(resetSecs - Date.now() / 1000));
   }
   // A 403 with none of these signs is a missing permission.
-  return status === 429 || /rate limit/i.test(reason) ? UNSTATED_WAIT_SECS : undefined;
+  if (status === 403 && !/rate limit/i.test(reason)) return undefined;
+  return UNSTATED_WAIT_SECS * 2 ** (attempt - 1);
 }
 
 function unavailable(message: string): RondoError {

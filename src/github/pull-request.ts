@@ -1,7 +1,7 @@
 import { conflict, RondoError } from '../platform/errors.js';
 import { createCommit } from './commit.js';
 import { findTip, type Repository, takeSnapshot } from './repository.js';
-import type { FileChange } from './schema.js';
+import type { FileChange, PullRequest } from './schema.js';
 
 export interface Change {
   /** Written into the commit and the pull request, where a later attempt recognises it. */
@@ -13,12 +13,6 @@ export interface Change {
   branches: string[];
   baseBranch?: string | undefined;
   draft?: boolean | undefined;
-}
-
-export interface PullRequest {
-  number: number;
-  url: string;
-  branch: string;
 }
 
 /** What GitHub holds under one of a change's branch names. */

@@ -83,3 +83,7 @@ const proseSchema = z.string().refine((text) => !text.includes('\0'), 'must not 
 export const titleSchema = proseSchema.trim().min(1).max(256);
 /** GitHub takes 65,536 characters; the rest is room for what Rondo appends. */
 export const bodySchema = proseSchema.max(64_000);
+
+export const pullRequestSchema = z.object({ number: z.int(), url: z.string(), branch: z.string() });
+
+export type PullRequest = z.infer<typeof pullRequestSchema>;

@@ -1,1 +1,2 @@
-export {};
+export { approvalWorkflow } from './approval.js';
+export { callbackWorkflow } from './callback.js';
