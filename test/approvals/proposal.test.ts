@@ -6,7 +6,7 @@ const files = [{ path: 'a.md', content: 'A', encoding: 'utf-8' }];
 const repository = { repository_owner: 'acme', repository_name: 'site' };
 const flat = { pr_title: 'T', pr_body: 'B', pr_files: files, suggested_branch: 'b', ...repository };
 const proposal = { title: 'T', body: 'B', files, branch: 'b', ...repository };
-const find = (outputs: unknown) => findProposal({ work: { status: 'completed', outputs } });
+const find = (outputs: unknown) => findProposal([['work', { status: 'completed', outputs }]]);
 const problemWith = (pr_files: unknown) => (find({ ...flat, pr_files }) as any).problem;
 
 describe('finding a proposal in outputs', () => {
@@ -21,7 +21,7 @@ describe('finding a proposal in outputs', () => {
       broken: { status: 'failed', outputs: { ...flat, pr_title: 'Broken' } },
       notify: { outputs: { status: 200 } },
     };
-    expect(findProposal(steps)).toEqual({ step: 'refine', proposal });
+    expect(findProposal(Object.entries(steps))).toEqual({ step: 'refine', proposal });
   });
 
   it("forgives a model's nulls and extra fields", () => {
