@@ -34,11 +34,16 @@ const STATUS_CHANGES = [
   { verb: 'activate', changes: { paused: false }, summary: 'Let a draft routine fire' },
 ] as const;
 
+export function assertRoutinesEnabled(config: Deps['config']): void {
+  if (config.routinesEnabled) return;
+  const message = 'Routines are off on this server; set ENABLE_ROUTINES=true.';
+  throw new RondoError('not_found', 'routines_disabled', message);
+}
+
 export function routinesGate({ config }: Deps): MiddlewareHandler {
   return (http, next) => {
-    if (config.routinesEnabled || !http.req.path.startsWith('/api/v1/routines/')) return next();
-    const message = 'Routines are off on this server; set ENABLE_ROUTINES=true.';
-    throw new RondoError('not_found', 'routines_disabled', message);
+    if (http.req.path.startsWith('/api/v1/routines/')) assertRoutinesEnabled(config);
+    return next();
   };
 }
 

@@ -61,34 +61,44 @@ export async function updateRoutine(
   changes: RoutineChanges,
 ): Promise<Routine> {
   if (changes.webhook_url) await deps.outbound.assertAllowedUrl(changes.webhook_url);
-  const updated = await deps.transact(async (tx) => {
-    const before = await getRoutineAt(tx, address, { lock: true });
-    const edit = { task: before, stored: before, changes, caller: address.caller };
-    const columns = await columnsAfter(deps, tx, edit);
-    const row = await tx
-      .updateTable('routines')
-      .set(columns)
-      .where('id', '=', before.id)
-      .returningAll()
-      .executeTakeFirstOrThrow()
-      .catch(explained(before.task_name, columns.name));
-    const after = { ...before, ...row };
-    await announce(deps, tx, { before, after, givenTrigger: changes.trigger });
-    return after;
-  });
-  return syncSoon(deps, updated);
+  return syncSoon(deps, await deps.transact((tx) => changeRoutine(deps, tx, address, changes)));
+}
+
+/** The row alone, as with `insertRoutine`. */
+export async function changeRoutine(
+  deps: Deps,
+  tx: Tx,
+  address: RoutineAddress & { caller: Caller },
+  changes: RoutineChanges,
+): Promise<Routine> {
+  const before = await getRoutineAt(tx, address, { lock: true });
+  const edit = { task: before, stored: before, changes, caller: address.caller };
+  const columns = await columnsAfter(deps, tx, edit);
+  const row = await tx
+    .updateTable('routines')
+    .set(columns)
+    .where('id', '=', before.id)
+    .returningAll()
+    .executeTakeFirstOrThrow()
+    .catch(explained(before.task_name, columns.name));
+  const after = { ...before, ...row };
+  await announce(deps, tx, { before, after, givenTrigger: changes.trigger });
+  return after;
 }
 
 /** Runs that have begun go on, and all of its runs stay on record. */
 export async function deleteRoutine(deps: Deps, address: RoutineAddress): Promise<void> {
-  const routine = await deps.transact(async (tx) => {
-    const before = await getRoutineAt(tx, address, { lock: true });
-    await announce(deps, tx, { before, after: null });
-    await tx.deleteFrom('routines').where('id', '=', before.id).execute();
-    return before;
-  });
+  const routine = await deps.transact((tx) => removeRoutine(deps, tx, address));
   // If this fails, the Schedule's fires find no routine, and the reconciler removes it.
   await removeSchedule(deps.temporal, routine.schedule_id).catch(() => undefined);
+}
+
+/** The row alone. The reconciler removes its Schedule, or `removeSchedule` does after the commit. */
+export async function removeRoutine(deps: Deps, tx: Tx, address: RoutineAddress): Promise<Routine> {
+  const before = await getRoutineAt(tx, address, { lock: true });
+  await announce(deps, tx, { before, after: null });
+  await tx.deleteFrom('routines').where('id', '=', before.id).execute();
+  return before;
 }
 
 async function announce(deps: Deps, tx: Tx, change: RoutineChange): Promise<void> {
