@@ -22,6 +22,8 @@ export async function connectGitHub(access: GitHubAccess): Promise<Octokit> {
   const ignore = (): void => {};
   const timedFetch: typeof fetch = (url, init) => {
     const deadline = AbortSignal.timeout(Math.ceil(access.timeoutSecs * 1000));
+    // Node 20 garbage-collects a timeout that only `AbortSignal.any` refers to; a listener keeps it.
+    deadline.addEventListener('abort', ignore);
     const signal = access.signal ? AbortSignal.any([access.signal, deadline]) : deadline;
     return access.fetch(url, { ...init, signal });
   };
