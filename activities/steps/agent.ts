@@ -14,7 +14,7 @@ export const agent = defineStep({
   category: 'ai',
   mode: 'workflow',
   params: agentParams,
-  rawParams: ['mcp_servers', 'output_schemas'],
+  rawParams: ['mcp_servers', 'output_schemas', 'structured_message_template_refs'],
   defaults: { maxAttempts: 6 },
   outputs: {
     text: 'The final reply.',
@@ -28,7 +28,7 @@ export const agent = defineStep({
     if (!has('agent') && !has('instructions')) {
       throw invalid('agent_missing', 'give agent, or instructions for an agent written in place.');
     }
-    const { mcp_servers, output_schemas } = config;
+    const { mcp_servers, output_schemas = config.structured_message_template_refs } = config;
     // A saved agent's MCP servers, which the list may name, are not known here.
     const tools = has('agent') || pathsIn(config.tools).length > 0 ? undefined : config.tools;
     const written = parseInput(agentParams, { tools, mcp_servers, output_schemas });

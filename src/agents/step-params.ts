@@ -24,6 +24,7 @@ export const agentParams = z.object({
   flow_type: flowTypeSchema.optional(),
   max_steps: maxStepsSchema.optional(),
   output_schemas: schemaRefsSchema.optional(),
+  structured_message_template_refs: schemaRefsSchema.optional().describe('As output_schemas.'),
 });
 
 export type AgentParams = z.output<typeof agentParams>;

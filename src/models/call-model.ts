@@ -66,7 +66,11 @@ export async function callModel(access: ModelAccess, request: ModelRequest): Pro
       text: result.text,
       toolCalls: result.toolCalls
         .filter((call) => !call.providerExecuted)
-        .map((call) => ({ id: call.toolCallId, name: call.toolName, arguments: call.input })),
+        .map((call) => ({
+          id: call.toolCallId,
+          name: call.toolName,
+          arguments: call.input as unknown,
+        })),
       message: result.response.messages.find((message) => message.role === 'assistant'),
       finishReason: result.finishReason,
       usage: usageOf(result.usage.inputTokens, result.usage.outputTokens),

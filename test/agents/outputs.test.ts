@@ -46,6 +46,27 @@ describe.concurrent('structured output', () => {
     expect(dunce).toHaveLength(3);
   });
 
+  it('applies to a step written in place, whose schema is checked when the task is saved', async () => {
+    const c = await collection();
+    const instructions = unique('cue');
+    mock.script(instructions, say({ summary: 'Draft.', mood: 'good' }));
+    const task = (fields: string[]) => {
+      const field_guards = [{ kind: 'ContainsString', value: 'Draft', fields, on_match: 'warn' }];
+      const structured_message_template_refs = [
+        { kind: 'AgentMessageSchema', schema, field_guards },
+      ];
+      return c.createTask('inline', {
+        agent: { activity: 'agent', instructions, structured_message_template_refs },
+      });
+    };
+    await expect(task(['absent'])).rejects.toThrow(/400.*no field/);
+    await task(['summary']);
+    expect((await c.run('inline')).steps.agent.outputs).toMatchObject({
+      output: { summary: 'Draft.' },
+      violations: [{ action: 'warn' }],
+    });
+  });
+
   it('leaves redacted text nowhere, even that of a malformed draft', async () => {
     const c = await collection();
     const field_guards = [guard({ kind: 'Regex', pattern: 'ACCT-\\d+', on_match: 'redact' })];

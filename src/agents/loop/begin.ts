@@ -73,7 +73,8 @@ function overlaid(saved: Abilities | undefined, params: AgentParams): Abilities 
     mcp_servers: params.mcp_servers ?? base.mcp_servers,
     flow_type: params.flow_type ?? base.flow_type,
     max_steps: params.max_steps ?? base.max_steps,
-    output_schemas: params.output_schemas ?? base.output_schemas,
+    output_schemas:
+      params.output_schemas ?? params.structured_message_template_refs ?? base.output_schemas,
   };
 }
 

@@ -97,7 +97,8 @@ async function settle(
   invocation: Invocation,
 ): Promise<Wait | undefined> {
   const { deps, open, signal, interrupted } = agent;
-  let [text, is_error] = ['', false];
+  let text: string;
+  let is_error = false;
   try {
     const result = await untilAborted(invokeTool(agent, invocation), signal);
     if (result instanceof Pause) return result.wait;
