@@ -108,6 +108,21 @@ describe.concurrent('the loop', () => {
     },
   );
 
+  it.each(['gpt-4o', 'claude-sonnet-4-5', 'gemini-3-pro-preview'])(
+    'can offer every tool to %s, and load a skill',
+    async (model) => {
+      const c = await collection();
+      const skill = { name: 'deploy', description: 'How to deploy', content: 'Tag first.' };
+      await c.post(`skills/${c.name}`, skill);
+      const replies = [use(['skill', { name: 'deploy' }]), say('Done.')];
+      const requests = await c.agent('able', { model, tools: ['*'] }, ...replies);
+      expect((await c.run('able')).error).toBeNull();
+      expect(toolNames(requests[0])).toEqual((await c.get('tools')).map((t: any) => t.name).sort());
+      expect(JSON.stringify(requests[0].tools)).toContain('deploy: How to deploy');
+      expect(resultsIn(requests[1])[0]).toContain('Tag first.');
+    },
+  );
+
   it("hands a tool's error, bad arguments and unknown tools back to the model", async () => {
     const c = await collection();
     const requests = await c.agent(

@@ -27,8 +27,10 @@ it.concurrent(
     let killed = false;
     const requests = await c.agent(
       'walker',
-      { tools: ['http_request', 'ask_user'] },
+      { tools: ['http_request', 'ask_user', 'workspace_*'] },
       ({ turn }: any) => {
+        if (turn === 0) return use(['workspace_write', { path: 'note', content: 'kept' }]);
+        if (turn === 40) return use(['workspace_read', { path: 'note' }]);
         if (turn === 39 && !killed) return never;
         if (turn === 41) return use(['ask_user', { question: 'Stop?' }]);
         return turn > 41 ? say('Arrived.') : use(['http_request', { url: `${site.url}/${turn}` }]);
@@ -52,7 +54,8 @@ it.concurrent(
       41,
       42,
     ]);
-    expect(site.requests.map(({ path }) => path)).toEqual(upTo(41).map((n) => `/${n}`));
+    expect(site.requests.map(({ path }) => path)).toEqual(upTo(39).map((n) => `/${n + 1}`));
+    expect(resultsIn(requests.at(-1))[40]).toContain('kept');
     for (const id of [workflow_id, `agent-${run.steps.agent.key}`]) {
       const { historyLength } = await rondo.temporal.workflow.getHandle(id).describe();
       expect(historyLength).toBeLessThan(260);
