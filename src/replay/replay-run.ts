@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import { sql } from 'kysely';
 import type { Caller } from '../collections/caller.js';
 import type { Collection } from '../collections/tables.js';
 import type { Deps } from '../deps.js';
@@ -15,10 +14,10 @@ import { appendLogs } from '../runs/logs.js';
 import { launchAndReply, type RunReply } from '../runs/start-run.js';
 import { getRunAt } from '../runs/store.js';
 import type { Run } from '../runs/tables.js';
-import { storagePathOf } from '../runs/trajectory.js';
 import { getTask } from '../tasks/store.js';
 import type { Task } from '../tasks/tables.js';
 import { planReplay, type ReplayPlan } from './plan.js';
+import { takeOver } from './take-over.js';
 
 export interface Replay {
   original: Run;
@@ -75,7 +74,11 @@ export async function recordReplay(
     // Replaying must not lend a limited key the routine's wider rights.
     key_id: caller.tools ? caller.keyId : (routine?.run_as ?? caller.keyId),
   });
-  if (created.isNew && plan.reused.length > 0) await takeOver(tx, original, created.run, plan);
+  if (!created.isNew) return created;
+  await takeOver(tx, original, created.run, plan.reused.length);
+  const line = { at: created.run.created_at, level: 'warn' as const, step: null };
+  const lines = editWarnings(plan).map((message) => ({ ...line, message }));
+  await appendLogs(tx, created.run.id, lines);
   return created;
 }
 
@@ -84,36 +87,6 @@ function ownParams({ init_params, definition }: Run): JsonObject {
   const defaults: JsonObject = { file_paths: [], ...definition.init_params };
   return Object.fromEntries(
     Object.entries(init_params).filter(([key, value]) => !isDeepStrictEqual(value, defaults[key])),
-  );
-}
-
-/** The pipeline never repeats a recorded step, so copying the records is all that reuse takes. */
-async function takeOver(tx: Tx, original: Run, replay: Run, plan: ReplayPlan): Promise<void> {
-  await sql`
-    insert into run_steps (run_id, position, name, key, status, inputs, outputs, error, failures,
-      reused_from, started_at, ended_at)
-    select ${replay.id}, position, name, key, status, inputs, outputs, error, failures,
-      coalesce(reused_from, run_id), started_at, ended_at
-    from run_steps where run_id = ${original.id} and position < ${plan.reused.length}`.execute(tx);
-
-  // Later steps may read, by a name within the run's folder, what the reused ones saved.
-  const path = sql`${`${storagePathOf(replay)}/${replay.id}/`} ||
-    substring(path from ${`/${original.id}/(.*)$`}::text)`;
-  const ofOriginal = sql`run_id = ${original.id} and path like ${`%/${original.id}/%`}`;
-  await sql`
-    with copied as (
-      insert into files (path, collection_id, run_id, content_type, size_bytes)
-      select ${path}, collection_id, ${replay.id}, content_type, size_bytes
-      from files where ${ofOriginal})
-    insert into file_chunks (path, position, data)
-    select ${path}, position, data from file_chunks join files using (path)
-    where ${ofOriginal}`.execute(tx);
-
-  const line = { at: replay.created_at, level: 'warn' as const, step: null };
-  await appendLogs(
-    tx,
-    replay.id,
-    editWarnings(plan).map((message) => ({ ...line, message })),
   );
 }
 

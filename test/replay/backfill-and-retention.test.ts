@@ -3,7 +3,11 @@ import { RETENTION_SWEEP } from '../../src/retention/retention.js';
 import { useRondo } from '../support/rondo.js';
 import { waitFor } from '../support/wait.js';
 
-const rondo = useRondo({ RONDO_RETENTION_DAYS: '30', RONDO_MAX_BULK_RUNS: '5' });
+const rondo = useRondo({
+  RONDO_RETENTION_DAYS: '30',
+  RONDO_MAX_BULK_RUNS: '5',
+  RONDO_BULK_RUNS_PER_SEC: '1',
+});
 
 const AROUND_A_CLOCK_CHANGE = { start: '2024-03-30T01:30:00Z', end: '2024-04-01T00:30:00Z' };
 const DUE_TIMES = ['2024-03-30T01:30:00Z', '2024-03-31T01:00:00Z', '2024-04-01T00:30:00Z'];
@@ -52,6 +56,13 @@ describe.concurrent('a backfill', () => {
       ]);
     },
   );
+
+  it('spaces out the runs of a routine that allows overlaps', async () => {
+    const { c, backfill } = await nightly({ overlap_policy: 'allow_all' });
+    const askedAt = Date.now();
+    const third = await c.ended((await backfill()).trajectory_ids[2]);
+    expect(Date.parse(third.started_at)).toBeGreaterThanOrEqual(askedAt + 2000);
+  });
 
   it('takes the place of the misses that it makes good', async () => {
     const hour_utc = (new Date().getUTCHours() + 12) % 24;

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
+import { loadWorkspace, saveChanges } from '../../src/workspace/store.js';
 import { useRondo } from '../support/rondo.js';
 import { waitFor } from '../support/wait.js';
 import { brokenTask } from './support.js';
@@ -77,7 +78,7 @@ describe.concurrent('a replay', () => {
     expect((await ask()).trajectory_id).toBe((await ask()).trajectory_id);
   });
 
-  it('can read the files that reused steps saved', async ({ onTestFinished }) => {
+  it('has the files and the workspace that reused steps left', async ({ onTestFinished }) => {
     const { c, steps, edit, mend, replay } = await brokenTask(rondo, onTestFinished);
     await edit({
       save: { activity: 'save_text_file', text: 'kept', path: 'notes/a.txt' },
@@ -85,8 +86,22 @@ describe.concurrent('a replay', () => {
       read: { activity: 'read_text_file', path: 'notes/a.txt' },
     });
     const failed = await c.run('t');
+    const entry = {
+      path: '/a',
+      kind: 'file',
+      content: Buffer.from('draft'),
+      mode: 0o644,
+      modifiedAt: new Date(),
+    } as const;
+    await rondo.deps.transact((tx) =>
+      saveChanges(tx, failed.trajectory_id, 0, { written: [entry], removed: [] }),
+    );
     mend();
-    expect((await replay(failed)).steps.read.outputs.text).toBe('kept');
+
+    const run = await replay(failed);
+
+    expect(run.steps.read.outputs.text).toBe('kept');
+    expect((await loadWorkspace(rondo.deps.db, run.trajectory_id)).entries).toEqual([entry]);
   });
 
   it("of a scheduled run keeps its due time and takes the routine's corrected overrides", async ({
