@@ -4,61 +4,90 @@ import type { Receipt } from '../events/publish.js';
 import { dispatchedUnlessHeard, topicsOf } from '../events/topics.js';
 import type { Db } from '../platform/database.js';
 import type { Platform } from '../platform/platform.js';
+import { batched } from './batched.js';
 import { takeToken } from './rate-limit.js';
 import { getHook } from './store.js';
 import type { Hook } from './tables.js';
 
 export const INDEX_SWEEP = 'index-hook-payloads';
 
+/** A larger payload is written alone, so that it holds no small one back. */
+const MAX_BATCHED_LENGTH = 128 * 1024;
+
 /** A verified delivery, ready to be stored. */
 export interface Arrival {
+  hook: Hook;
   json: string;
   sender_type: string | null;
   delivery_id: string | null;
 }
 
-type Stored = Receipt & { heard?: boolean };
+/** Stores a delivery's event, unless an earlier delivery with its id has. */
+export type Accept = (arrival: Arrival) => Promise<Receipt>;
 
-/** Stores the delivery's event, unless an earlier delivery with its id has. */
-export async function accept(platform: Platform, hook: Hook, arrival: Arrival): Promise<Receipt> {
-  const { heard, ...receipt } = hook.rate_limit
-    ? await storeWithinLimit(platform, hook, arrival)
-    : await store(platform.db, hook, arrival);
-  if (heard) platform.sweeper.wake(DISPATCH_SWEEP);
-  if (hook.index_context) platform.sweeper.wake(INDEX_SWEEP);
-  return receipt;
+/** `heard` says whether a routine listens. */
+type Inserted = { id: string; heard: boolean } | undefined;
+
+export function createAccept(platform: Platform): Accept {
+  const { db, sweeper } = platform;
+  const insertInBatch = batched<Arrival, Inserted>((arrivals) => insertEvents(db, arrivals));
+  const insert = async (arrival: Arrival): Promise<Inserted> => {
+    const { hook, json } = arrival;
+    if (hook.rate_limit) return insertWithinLimit(platform, arrival);
+    if (json.length > MAX_BATCHED_LENGTH) return (await insertEvents(db, [arrival]))[0];
+    return insertInBatch(`${hook.id}/${hook.revision}`, arrival);
+  };
+
+  return async function accept(arrival) {
+    const event = await insert(arrival);
+    if (!event) {
+      const earlier = await findEventId(db, arrival.hook.collection_id, dedupeKeyOf(arrival));
+      // Retention may have removed the earlier one since.
+      return earlier ? { event_id: earlier, duplicate: true } : accept(arrival);
+    }
+    if (event.heard) sweeper.wake(DISPATCH_SWEEP);
+    if (arrival.hook.index_context) sweeper.wake(INDEX_SWEEP);
+    return { event_id: event.id, duplicate: false };
+  };
 }
 
 /** The hook's lock makes the limit exact across processes. A redelivery costs no token. */
-function storeWithinLimit(platform: Platform, hook: Hook, arrival: Arrival): Promise<Stored> {
-  return platform.transact(async (tx) => {
-    const locked = await getHook(tx, hook.collection_id, hook.id, { lock: true });
-    const earlier = await findEventId(tx, hook.collection_id, dedupeKeyOf(hook, arrival));
-    if (earlier) return { event_id: earlier, duplicate: true };
-    await takeToken(tx, locked, platform.clock.now());
-    return store(tx, hook, arrival);
+function insertWithinLimit({ transact, clock }: Platform, arrival: Arrival): Promise<Inserted> {
+  const { id, collection_id } = arrival.hook;
+  return transact(async (tx) => {
+    const locked = await getHook(tx, collection_id, id, { lock: true });
+    if (await findEventId(tx, collection_id, dedupeKeyOf(arrival))) return undefined;
+    await takeToken(tx, locked, clock.now());
+    return (await insertEvents(tx, [arrival]))[0];
   });
 }
 
-/** One statement, and one row: the event is also the request's entry in the hook's history. */
-async function store(db: Db, hook: Hook, arrival: Arrival): Promise<Stored> {
-  const id = newEventId();
+/**
+ * One statement for deliveries to one hook, and one row each: the event is also the request's entry
+ * in the history. Keys go in order, so that two processes with the same ones cannot deadlock.
+ */
+async function insertEvents(db: Db, arrivals: [Arrival, ...Arrival[]]): Promise<Inserted[]> {
+  const [{ hook }] = arrivals;
   const type = hook.emit_as ?? `hook.${hook.name}`;
-  const dedupeKey = dedupeKeyOf(hook, arrival);
   const topics = topicsOf({ type, hook_name: hook.name });
-  const { rows } = await sql<{ heard: boolean }>`
-    insert into events (id, collection_id, type, payload, dedupe_key, lineage, hook_id, hook_name,
-      sender_type, delivery_id, to_index, dispatched_at)
-    values (${id}, ${hook.collection_id}, ${type}, ${arrival.json}, ${dedupeKey}, '{}', ${hook.id},
-      ${hook.name}, ${arrival.sender_type}, ${arrival.delivery_id}, ${hook.index_context},
-      ${dispatchedUnlessHeard(hook.collection_id, topics)})
+  const ids = arrivals.map(newEventId);
+  const values = arrivals.map(
+    (one, index) =>
+      sql`(${ids[index]}, ${one.json}, ${dedupeKeyOf(one)}, ${one.sender_type}, ${one.delivery_id})`,
+  );
+  const { rows } = await sql<NonNullable<Inserted>>`
+    insert into events (id, payload, dedupe_key, sender_type, delivery_id,
+      collection_id, type, lineage, hook_id, hook_name, to_index, dispatched_at)
+    select id, payload::json, dedupe_key, sender_type, delivery_id,
+      ${hook.collection_id}, ${type}, '{}', ${hook.id}, ${hook.name}, ${hook.index_context},
+      ${dispatchedUnlessHeard(hook.collection_id, topics)}
+    from (values ${sql.join(values)}) as arrivals (id, payload, dedupe_key, sender_type, delivery_id)
+    order by dedupe_key
     on conflict (collection_id, dedupe_key) where dedupe_key is not null do nothing
-    returning dispatched_at is null as heard`.execute(db);
-  if (rows[0]) return { event_id: id, duplicate: false, heard: rows[0].heard };
-  const earlier = await findEventId(db, hook.collection_id, dedupeKey);
-  return earlier ? { event_id: earlier, duplicate: true } : store(db, hook, arrival);
+    returning id, dispatched_at is null as heard`.execute(db);
+  return ids.map((id) => rows.find((row) => row.id === id));
 }
 
-function dedupeKeyOf(hook: Hook, { delivery_id }: Arrival): string | null {
+function dedupeKeyOf({ hook, delivery_id }: Arrival): string | null {
   return delivery_id && `${hook.id}:${delivery_id}`;
 }

@@ -3,7 +3,7 @@ import { receiptSchema } from '../events/publish.js';
 import { readBytes } from '../http/body.js';
 import { route, type Route } from '../http/route.js';
 import type { Platform } from '../platform/platform.js';
-import { receive } from './receive.js';
+import { createReceiver } from './receive.js';
 import { hookSettings } from './settings.js';
 
 const PATHS = ['/hooks/{id*}', '/v1/webhooks/triggers/{id}', '/api/webhooks/agents/{id}'] as const;
@@ -13,6 +13,7 @@ export function inboundRoutes(platform: Platform): Route[] {
     maxBytes: hookSettings(platform.config).maxBodyBytes,
     setting: 'RONDO_MAX_HOOK_BYTES',
   };
+  const receive = createReceiver(platform);
   return PATHS.map((path) =>
     route({
       method: 'post',
@@ -27,7 +28,7 @@ export function inboundRoutes(platform: Platform): Route[] {
       status: 202,
       reply: receiptSchema,
       async handle({ params, http }) {
-        const answer = await receive(platform, {
+        const answer = await receive({
           address: params.id,
           header: (name) => http.req.header(name),
           readBody: () => readBytes(http, limit),

@@ -4,7 +4,8 @@ import { RondoError } from '../platform/errors.js';
 import { inputLimits } from '../platform/limits.js';
 import type { Platform } from '../platform/platform.js';
 import { truncate } from '../platform/text.js';
-import { accept, type Arrival } from './accept.js';
+import { createAccept, type Accept, type Arrival } from './accept.js';
+import { batched } from './batched.js';
 import { recordRequest } from './history.js';
 import { readPayload } from './payload.js';
 import { PROVIDERS } from './providers/index.js';
@@ -26,41 +27,58 @@ export interface InboundRequest {
 
 export type Answer = { receipt: Receipt } | { handshake: object };
 
-/** What is known of a request so far, for its entry in the history. */
-type Entry = { hook_id: string; verified: boolean } & Partial<Omit<Arrival, 'json'>>;
+type StoredLabels = Pick<Arrival, 'sender_type' | 'delivery_id'>;
 
-/** Verifies a request and stores its event. Whatever happens, the hook's history says so. */
-export async function receive(platform: Platform, request: InboundRequest): Promise<Answer> {
-  const hook = await getHookAt(platform.db, request.address);
-  const entry: Entry = { hook_id: hook.id, verified: false };
-  try {
-    const delivery = { header: request.header, body: await request.readBody() };
-    await verify(platform, hook, delivery);
-    entry.verified = true;
-    return await answer(platform, hook, delivery, entry);
-  } catch (error) {
-    if (error instanceof RondoError) {
-      const why = { reason: error.code, detail: truncate(error.message, 500) };
-      await recordRequest(platform, { ...entry, outcome: 'rejected', ...why });
+/** What is known of a request so far, for its entry in the history. */
+type Entry = { hook_id: string; verified: boolean } & Partial<StoredLabels>;
+
+/**
+ * Gives the function that verifies a request and stores its event. Whatever happens, the hook's
+ * history says so. Requests that come together share one read of the hook, and one write.
+ */
+export function createReceiver(platform: Platform): (request: InboundRequest) => Promise<Answer> {
+  const accept = createAccept(platform);
+  const lookUp = batched(async (addresses: [string, ...string[]]) => {
+    const hook = await getHookAt(platform.db, addresses[0]);
+    const found = { hook, secrets: await acceptedSecrets(platform, hook) };
+    return addresses.map(() => found);
+  });
+
+  return async (request) => {
+    const { hook, secrets } = await lookUp(request.address, request.address);
+    const entry: Entry = { hook_id: hook.id, verified: false };
+    try {
+      const delivery = { header: request.header, body: await request.readBody() };
+      verify(platform, hook, secrets, delivery);
+      entry.verified = true;
+      return await answer(platform, accept, { hook, delivery, entry });
+    } catch (error) {
+      if (error instanceof RondoError) {
+        const why = { reason: error.code, detail: truncate(error.message, 500) };
+        await recordRequest(platform, { ...entry, outcome: 'rejected', ...why });
+      }
+      throw error;
     }
-    throw error;
-  }
+  };
 }
 
-async function verify(platform: Platform, hook: Hook, delivery: Delivery): Promise<void> {
-  const secrets = await acceptedSecrets(platform, hook);
+function verify(
+  { config, clock }: Platform,
+  hook: Hook,
+  secrets: string[],
+  delivery: Delivery,
+): void {
   if (secrets.length === 0) {
     throw unverified('secret_unset', "The variable that holds the hook's secret is not set.");
   }
-  const { toleranceSecs } = hookSettings(platform.config);
-  PROVIDERS[hook.provider].verify(delivery, { secrets, now: platform.clock.now(), toleranceSecs });
+  const { toleranceSecs } = hookSettings(config);
+  PROVIDERS[hook.provider].verify(delivery, { secrets, now: clock.now(), toleranceSecs });
 }
 
 async function answer(
   platform: Platform,
-  hook: Hook,
-  delivery: Delivery,
-  entry: Entry,
+  accept: Accept,
+  { hook, delivery, entry }: { hook: Hook; delivery: Delivery; entry: Entry },
 ): Promise<Answer> {
   const provider = PROVIDERS[hook.provider];
   const { maxJsonDepth } = inputLimits(platform.config);
@@ -74,7 +92,7 @@ async function answer(
     await recordRequest(platform, { ...entry, outcome: 'handshake' });
     return { handshake };
   }
-  const receipt = await accept(platform, hook, { ...labels, json: payload.json });
+  const receipt = await accept({ ...labels, hook, json: payload.json });
   if (receipt.duplicate) {
     await recordRequest(platform, { ...entry, outcome: 'duplicate', event_id: receipt.event_id });
   }
@@ -82,7 +100,7 @@ async function answer(
 }
 
 /** A long id is hashed, not cut, so that two of them stay different. */
-function bounded({ type, deliveryId: id }: Labels): Omit<Arrival, 'json'> {
+function bounded({ type, deliveryId: id }: Labels): StoredLabels {
   return {
     sender_type: type ? truncate(type, MAX_LABEL_LENGTH) : null,
     delivery_id: id && id.length > MAX_LABEL_LENGTH ? sha256Hex(id) : id || null,
