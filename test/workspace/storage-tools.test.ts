@@ -1,9 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { storageTools } from '../../activities/tools/storage-tools.js';
 import { getRun } from '../../src/runs/store.js';
+import { agentCollection, resultsIn, toolNames, useMockModel } from '../support/agents.js';
+import { say, use } from '../support/mock-model.js';
 import { unique, useRondo } from '../support/rondo.js';
 
 const rondo = useRondo();
+const mock = useMockModel();
 
 /** Calls tools as the agent of one run would. A call with the same key is a retry. */
 async function newRun() {
@@ -129,4 +132,29 @@ describe.concurrent('the key-value tools', () => {
     expect(await c.get(`kv/${c.name}/job/seen`)).toEqual(entry);
     expect(await call('storage_get', { key: 'seen' })).toEqual({ found: true, ...entry });
   });
+});
+
+describe.concurrent('an agent with all these tools', () => {
+  it.each(['openai/gpt-4o', 'anthropic/claude-sonnet-4', 'gemini/gemini-2.5-flash'])(
+    'is told of its skills and loads one, on %s',
+    async (model) => {
+      const c = await agentCollection(rondo, mock);
+      await c.post(`skills/${c.name}`, {
+        name: 'triage',
+        description: 'Sort bugs',
+        content: 'Worst first.',
+      });
+      const tools = storageTools.map((tool) => tool.name).sort();
+      const requests = await c.agent(
+        'sorter',
+        { model, tools },
+        use(['skill', { name: 'triage' }]),
+        say('Done.'),
+      );
+      expect((await c.run('sorter', { message: 'Go' })).status).toBe('completed');
+      expect(toolNames(requests[0])).toEqual(tools);
+      expect(JSON.stringify(requests[0].tools)).toContain('- triage: Sort bugs');
+      expect(resultsIn(requests[1])[0]).toContain('Worst first.');
+    },
+  );
 });
