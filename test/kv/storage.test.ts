@@ -113,6 +113,15 @@ describe.concurrent('storage in a script', () => {
     expect((await c.run('job')).error).toMatch(/line 2: storage.set: Unknown field: options.ttl/);
   });
 
+  it('reads but does not write when its routine runs as a read-only key', async () => {
+    const c = await rondo.collection();
+    const key = await c.post(`collections/${c.name}/keys`, { name: 'viewer', read_only: true });
+    await c.createTask('job', { s: script('storage.get("k");\nstorage.set("k", 1)') });
+    const routine = await c.createRoutine('job', { cadence: { type: 'manual' }, run_as: key.id });
+    const run = await c.ended((await c.post(`${routine.path}/run-now`)).trajectory_id);
+    expect(run.error).toMatch(/line 2: storage.set: The key "viewer" is read-only/);
+  });
+
   it('lets one of many concurrent runs past a marker, and the rest end as successes', async () => {
     const c = await rondo.collection();
     await c.createTask('job', {
