@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import { z } from 'zod';
 import type { Message } from '../inbox/tables.js';
 import { firesQuery, listFires, type fireSchema } from '../ledger/list.js';
@@ -52,17 +53,17 @@ export async function listExecutions(
     limit: query.limit + 1,
     collapse: false,
   });
-  const ids = fires.flatMap((fire) => fire.trajectory_id ?? []);
+  const anyRun = sql<string>`any(${fires.flatMap((fire) => fire.trajectory_id ?? [])})`;
   // Runs first: one that has completed has its message by then.
   const runs = await db
     .selectFrom('runs')
     .select(['id', 'status', 'error'])
-    .where(({ eb, fn, val }) => eb('id', '=', fn.any(val(ids))))
+    .where('id', '=', anyRun)
     .execute();
   const messages = await db
     .selectFrom('messages')
     .select(['id', 'sender_run_id', 'status', 'outcome', 'error', 'turn_id', 'created_at'])
-    .where(({ eb, fn, val }) => eb('sender_run_id', '=', fn.any(val(ids))))
+    .where('sender_run_id', '=', anyRun)
     .execute();
   const executions = fires.slice(0, query.limit).map((fire) => {
     const run = runs.find(({ id }) => id === fire.trajectory_id);

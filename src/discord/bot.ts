@@ -4,7 +4,7 @@ import { forEachLimited } from '../platform/concurrency.js';
 import { isDatabaseDown } from '../platform/database.js';
 import { messageOf } from '../platform/errors.js';
 import type { Platform } from '../platform/platform.js';
-import { createDiscordClient, type DiscordClient } from './client.js';
+import { createDiscordClient, isRefusal, type DiscordClient } from './client.js';
 import { keepConnected } from './gateway.js';
 import { receive, type Reaction } from './receive.js';
 import { discordSettings } from './settings.js';
@@ -12,6 +12,9 @@ import type { DirectMessage, Link } from './tables.js';
 
 const PAGE_SIZE = 100;
 const RETRY_MS = 1000;
+
+/** The wait before each try to catch up. New messages wait too, so it cannot go on for ever. */
+const CATCH_UP_PAUSES_MS = [0, 1000, 5000, 20_000];
 
 /** Discord's DEFAULT and REPLY. The other types are notices, such as that of a pin. */
 const WRITTEN_TYPES: number[] = [0, 19];
@@ -78,15 +81,23 @@ async function react({ discord }: Bot, message: DirectMessage, reaction: Reactio
 /** Reads what linked accounts wrote while no process was listening. */
 async function catchUp(bot: Bot): Promise<void> {
   const { db, log } = bot.deps;
-  const links = await despiteOutage(bot, () =>
-    db.selectFrom('discord_links').selectAll().execute(),
-  );
-  await forEachLimited(links, 4, (link) =>
-    catchUpWith(bot, link).catch((error: unknown) => {
-      bot.signal.throwIfAborted();
-      log.warn({ agent_id: link.agent_id }, `Could not catch up with Discord: ${messageOf(error)}`);
-    }),
-  );
+  let links = await despiteOutage(bot, () => db.selectFrom('discord_links').selectAll().execute());
+  for (const pauseMs of CATCH_UP_PAUSES_MS) {
+    if (links.length === 0) return;
+    await sleep(pauseMs, undefined, { signal: bot.signal });
+    const behind: Link[] = [];
+    await forEachLimited(links, 4, (link) =>
+      catchUpWith(bot, link).catch((error: unknown) => {
+        bot.signal.throwIfAborted();
+        log.warn(
+          { agent_id: link.agent_id },
+          `Could not catch up with Discord: ${messageOf(error)}`,
+        );
+        if (!isRefusal(error)) behind.push(link);
+      }),
+    );
+    links = behind;
+  }
 }
 
 async function catchUpWith(bot: Bot, { dm_channel_id, last_message_id }: Link): Promise<void> {

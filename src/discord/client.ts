@@ -59,11 +59,14 @@ async function load({ config, outbound }: Pick<Platform, 'config' | 'outbound'>)
   return new API(new REST({ version: '10', api: discordSettings(config).apiUrl, makeRequest }));
 }
 
-/** A bad token is the operator's to mend, so the message waits for that. */
+/** Whether asking again is useless. A bad token is not such a case: the operator can mend it. */
+export function isRefusal(error: unknown): boolean {
+  return [400, 403, 404].includes((error as { status?: number }).status ?? 0);
+}
+
 function explained(error: unknown): RondoError {
-  const { status } = error as { status?: number };
   const reason = messageOf(error).replace(/\.$/, '');
-  if (status === 400 || status === 403 || status === 404) {
+  if (isRefusal(error)) {
     return invalid('discord_refused', `Discord refused the message: ${reason}.`);
   }
   const message = `Discord did not take the message: ${reason}.`;

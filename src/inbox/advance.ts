@@ -4,7 +4,7 @@ import type { Deps } from '../deps.js';
 import type { Tx } from '../platform/database.js';
 import { cancelRun } from '../runs/end-run.js';
 import { beginTurn } from './begin-turn.js';
-import { findInbox, queueOf, turnsOf } from './inboxes.js';
+import { findInbox, turnsOf } from './inboxes.js';
 import { inboxSettings } from './settings.js';
 
 /** Does what an agent's queue calls for. It goes by Postgres alone, so it is safe to repeat. */
@@ -14,7 +14,7 @@ export async function advanceInbox(deps: Deps, agentId: string): Promise<InboxSt
     await beginTurns(deps, tx, agentId);
     const { idleSecs, historyEvents } = inboxSettings(deps.config);
     const turns = (await turnsOf(tx, agentId)).map((turn) => turn.trajectory_id);
-    return { turns, queueDepth: (await queueOf(tx, agentId)).depth, idleSecs, historyEvents };
+    return { turns, idleSecs, historyEvents };
   });
 }
 

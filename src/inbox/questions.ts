@@ -1,12 +1,12 @@
-import type { SelectQueryBuilder } from 'kysely';
+import { sql, type SelectQueryBuilder } from 'kysely';
 import type { Db, Tables } from '../platform/database.js';
 import type { Platform } from '../platform/platform.js';
 import type { Sweep } from '../platform/sweeper.js';
 import type { Question } from '../questions/tables.js';
 import { addReply, promptOf } from './messages.js';
-import { lockTurn } from './turn-place.js';
 import type { Message } from './tables.js';
 import type { Place } from './threads.js';
+import { lockTurn } from './turn-place.js';
 
 const BATCH_SIZE = 50;
 
@@ -43,9 +43,7 @@ function unposted(db: Db): SelectQueryBuilder<Tables, 'questions' | 'threads', Q
     .innerJoin('threads', 'threads.turn_id', 'questions.root_run_id')
     .selectAll('questions')
     .where('questions.status', '=', 'pending')
-    .where(({ not, exists, selectFrom }) =>
-      not(exists(selectFrom('messages').select('id').whereRef('question_id', '=', 'questions.id'))),
-    )
+    .where(sql<boolean>`not exists (select from messages where question_id = questions.id)`)
     .orderBy('questions.seq');
 }
 

@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import type { Agent } from '../agents/store.js';
 import type { Config } from '../platform/config.js';
 import { sha256Hex } from '../platform/crypto.js';
@@ -67,7 +68,8 @@ export async function sendMessage(
     return addMessage(place, { ...fields, ...taken, question_id, reply_to_id: id });
   }
   await assertRoom(deps.config, place);
-  await alertWorkflow(place, fields.queue_mode === 'interrupt');
+  if (place.thread.turn_id === null) await wakeIfFirst(place);
+  else if (fields.queue_mode === 'interrupt') await interrupt(place, sender);
   return addMessage(place, { ...fields, status: 'pending', reply_to_id });
 }
 
@@ -134,18 +136,23 @@ async function questionAnsweredBy(
   throw conflict('wrong_channel', 'The question was asked in another conversation.');
 }
 
-/** A burst costs one signal: a turn's end wakes the workflow, and so did the first in the queue. */
-async function alertWorkflow({ tx, agent, thread }: Place, interrupts: boolean): Promise<void> {
-  if (thread.turn_id === null) {
-    const queue = waitingMessages(tx, 'user').where('thread_id', '=', thread.id);
-    if (await queue.select('id').limit(1).executeTakeFirst()) return;
-  } else {
-    if (!interrupts) return;
-    await tx
-      .updateTable('threads')
-      .set({ is_interrupted: true })
-      .where('id', '=', thread.id)
-      .execute();
-  }
+/** A burst costs one signal: the first in the queue has sent it, as a turn does when it ends. */
+async function wakeIfFirst({ tx, agent, thread }: Place): Promise<void> {
+  const queue = waitingMessages(tx, 'user').where('thread_id', '=', thread.id);
+  if (!(await queue.select('id').limit(1).executeTakeFirst())) await wakeInbox(tx, agent);
+}
+
+async function interrupt({ tx, agent, thread }: Place, { lineage = [] }: Sender): Promise<void> {
+  await tx
+    .updateTable('threads')
+    .set({ is_interrupted: true })
+    .where('id', '=', thread.id)
+    .execute();
+  // A routine that reacts to a turn by interrupting it must not do so again at the next try.
+  await tx
+    .updateTable('messages')
+    .set({ lineage: sql`array(select distinct unnest(lineage || ${lineage}::integer[]))` })
+    .where('turn_id', '=', thread.turn_id)
+    .execute();
   await wakeInbox(tx, agent);
 }

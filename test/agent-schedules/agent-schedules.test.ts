@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { toolNames, useMockModel } from '../support/agents.js';
 import { newInbox, type TestInbox } from '../support/inbox.js';
-import { refuse } from '../support/mock-model.js';
+import { refuse, say, use } from '../support/mock-model.js';
 import { apiClient, useRondo } from '../support/rondo.js';
 import { waitFor } from '../support/wait.js';
 
@@ -180,20 +180,65 @@ describe.concurrent('a trigger', () => {
   });
 });
 
-it('stops a routine that answers each message with another', async () => {
-  const inbox = await newInbox(rondo, mock);
-  const { c } = inbox;
-  await c.createTask('echo', {
-    send: { activity: 'send_message', agent: 'helper', content: 'again' },
+describe.concurrent('the send_message step', () => {
+  it("does not reach another collection's agent", async () => {
+    const [inbox, c] = [await newInbox(rondo, mock), await rondo.collection()];
+    await c.createTask('t', { send: { activity: 'send_message', agent: inbox.id, content: 'x' } });
+    expect((await c.run('t')).error).toContain('There is no agent');
   });
-  const routine = await c.createRoutine('echo', {
-    trigger: {
-      type: 'event',
-      event: 'thread.message_added',
-      filter: { 'message.role': 'assistant' },
-    },
+
+  it('cannot keep an agent talking to itself for ever', async () => {
+    const inbox = await newInbox(
+      rondo,
+      mock,
+      (_, { results }) => (results[0] ? say(results[0]) : use(['run_task', { task: 'again' }])),
+      { tools: ['run_task'] },
+    );
+    const send = { activity: 'send_message', agent: 'helper', content: 'again' };
+    await inbox.c.createTask('again', { send });
+    await inbox.send('begin');
+    await waitFor(async () =>
+      (await inbox.list()).at(-1).content.includes('RONDO_MAX_SUB_AGENT_DEPTH'),
+    );
+    expect(await inbox.state()).toMatchObject({ queue_depth: 0, turns: [] });
   });
-  await inbox.send('begin');
-  await waitFor(async () => (await c.get(`${routine.path}/fires`))[0]?.reason === 'loop');
-  expect(await sentTo(inbox)).toEqual(['begin', 'again']);
+
+  it('stops a routine that answers each message with another', async () => {
+    const inbox = await newInbox(rondo, mock);
+    const { c } = inbox;
+    await c.createTask('echo', {
+      send: { activity: 'send_message', agent: 'helper', content: 'again' },
+    });
+    const routine = await c.createRoutine('echo', {
+      trigger: {
+        type: 'event',
+        event: 'thread.message_added',
+        filter: { 'message.role': 'assistant' },
+      },
+    });
+    await inbox.send('begin');
+    await waitFor(async () => (await c.get(`${routine.path}/fires`))[0]?.reason === 'loop');
+    expect(await sentTo(inbox)).toEqual(['begin', 'again']);
+  });
+
+  it('stops a routine that interrupts the turn that set it off', async () => {
+    const ask = use(['ask_user', { question: 'Sure?' }]);
+    const inbox = await newInbox(rondo, mock, (text) => (text === 'begin' ? ask : undefined), {
+      tools: ['ask_user'],
+    });
+    const { c } = inbox;
+    const send = {
+      activity: 'send_message',
+      agent: 'helper',
+      content: 'stop',
+      queue_mode: 'interrupt',
+    };
+    await c.createTask('stop', { send });
+    const routine = await c.createRoutine('stop', {
+      trigger: { type: 'event', event: 'question.asked' },
+    });
+    await inbox.send('begin');
+    await waitFor(async () => (await c.get(`${routine.path}/fires`))[0]?.reason === 'loop');
+    expect(await sentTo(inbox)).toEqual(['begin', 'stop']);
+  });
 });

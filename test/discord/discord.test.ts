@@ -177,6 +177,7 @@ it('hears what was written while the connection was cut, or no Rondo was running
   await waitFor(() => discord.connected() === 0);
   const missed = Array.from({ length: 110 }, (_, n) => `missed ${n}`);
   for (const text of missed) user.write(text);
+  user.troubles.push(...Array(4).fill(refusals.outage));
   await rondo.start();
   await waitFor(() => user.heard().at(-1)?.endsWith('missed 109'));
   const written = (await list()).filter((one) => one.role === 'user').map((one) => one.content);

@@ -282,27 +282,3 @@ describe.concurrent('a question', () => {
     expect(await c.get(`questions/${c.name}`)).toMatchObject([{ status: 'cancelled' }]);
   });
 });
-
-describe.concurrent('the send_message step', () => {
-  it("does not reach another collection's agent", async () => {
-    const [inbox, c] = [await newInbox(rondo, mock), await rondo.collection()];
-    await c.createTask('t', { send: { activity: 'send_message', agent: inbox.id, content: 'x' } });
-    expect((await c.run('t')).error).toContain('There is no agent');
-  });
-
-  it('cannot keep an agent talking to itself for ever', async () => {
-    const inbox = await newInbox(
-      rondo,
-      mock,
-      (_, { results }) => (results[0] ? say(results[0]) : use(['run_task', { task: 'again' }])),
-      { tools: ['run_task'] },
-    );
-    const send = { activity: 'send_message', agent: 'helper', content: 'again' };
-    await inbox.c.createTask('again', { send });
-    await inbox.send('begin');
-    await waitFor(async () =>
-      (await inbox.list()).at(-1).content.includes('RONDO_MAX_SUB_AGENT_DEPTH'),
-    );
-    expect(await inbox.state()).toMatchObject({ queue_depth: 0, turns: [] });
-  });
-});

@@ -23,7 +23,7 @@ interface Channel {
   messages: any[];
   /** The body of each accepted Create Message request. */
   posts: any[];
-  /** What the coming Create Message requests get; null lets one through. */
+  /** What the coming requests to post or list its messages get; null lets one through. */
   troubles: (Reply | null | 'lose_reply')[];
 }
 
@@ -72,6 +72,8 @@ export async function startDiscord() {
     if (!channel) return [404, { code: 10003, message: 'Unknown Channel' }];
     if (action === 'typing') return [204];
     if (method === 'POST') return createMessage(id!, channel, JSON.parse(body));
+    const trouble = channel.troubles.shift();
+    if (Array.isArray(trouble)) return trouble;
     const later = channel.messages.filter((m) => BigInt(m.id) > BigInt(searchParams.get('after')!));
     return [200, later.slice(0, Number(searchParams.get('limit') ?? 50)).reverse()];
   }

@@ -9,7 +9,6 @@ export const WAKE = 'wake';
 export interface InboxState {
   /** The trajectory ids of the turns in flight. */
   turns: string[];
-  queueDepth: number;
   idleSecs: number;
   historyEvents: number;
 }

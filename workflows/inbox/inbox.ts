@@ -34,7 +34,7 @@ export async function inboxWorkflow(input: { agentId: string }): Promise<void> {
   }
 }
 
-function detailsOf({ turns, queueDepth }: InboxState): string {
+function detailsOf({ turns }: InboxState): string {
   if (turns.length === 0) return 'Idle';
-  return `In flight: ${turns.map((id) => `\`${id}\``).join(', ')}. Queued: ${queueDepth}`;
+  return `Waiting for trajectory ${turns.map((id) => `\`${id}\``).join(' and ')}`;
 }
