@@ -8,6 +8,7 @@ import { findRun } from '../runs/store.js';
 import type { Run } from '../runs/tables.js';
 import { isDueTime, lastDueTimes } from '../time/due-times.js';
 import { admitFire } from './admit.js';
+import { pacedLaunch } from './backlog.js';
 import { settledFire, type Fire } from './ledger.js';
 
 type Admitted = { run: Run } | FlowResult;
@@ -33,11 +34,11 @@ export function admitScheduledFire(
     const refusal = untimely(routine, dueAt, deps.clock.now());
     if (refusal?.status === 'missed') await catchUp(deps, tx, routine);
     if (refusal) return refusal;
-    const launch = { by: 'workflow' as const, workflowId };
+    const launch = (await pacedLaunch(deps, tx, routine, dueAt)) ?? { by: 'workflow', workflowId };
     const admission = await admitFire(deps, tx, routine, { source: 'schedule', dueAt, launch });
     if (admission.outcome === 'skipped') return { status: 'skipped', reason: admission.detail };
     const { run } = admission;
-    return run.launch === 'held' ? { status: 'queued', trajectoryId: run.id } : { run };
+    return run.workflow_id === workflowId ? { run } : { status: 'queued', trajectoryId: run.id };
   });
 }
 

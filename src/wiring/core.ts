@@ -12,6 +12,7 @@ import { textEcho } from '../../activities/steps/text-echo.js';
 import { textTemplate } from '../../activities/steps/text-template.js';
 import { collectionRoutes } from '../collections/routes.js';
 import { fileRoutes } from '../files/routes.js';
+import { backlogSettings } from '../fires/backlog.js';
 import { releaseAfterRun, settleHeldRuns } from '../fires/overlap.js';
 import { fireSettings } from '../fires/refusals.js';
 import { fireRoutes } from '../fires/routes.js';
@@ -43,6 +44,7 @@ export const core: Feature = {
     taskSettings,
     runSettings,
     fireSettings,
+    backlogSettings,
   ],
   middleware: (deps) => [routinesGate(deps)],
   routes: (deps) => [

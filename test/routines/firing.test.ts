@@ -151,6 +151,28 @@ describe.concurrent('overlap policies', () => {
     expect((await runs('?status=running')).length).toBeGreaterThanOrEqual(3);
   });
 
+  it('allow_all spreads out the fires that an outage left behind', async () => {
+    const cadence = { type: 'interval', every_secs: 600 };
+    const { routine, runs } = await quickRoutine({ cadence, overlap_policy: 'allow_all' });
+    await rondo.sql(`update routines set active_since = now() - interval '1 day' where id = $1`, [
+      routine.id,
+    ]);
+    // A backfill sends old due times all at once, as a Schedule does when its server returns.
+    const [start, end] = [55, 15].map((minutes) => new Date(Date.now() - minutes * 60_000)) as [
+      Date,
+      Date,
+    ];
+    await waitFor(() => scheduleOf(routine).describe());
+    await scheduleOf(routine).backfill({ start, end, overlap: 'ALLOW_ALL' });
+
+    const stale = await waitFor(async () => {
+      const done = (await runs('?status=completed')).filter((run) => new Date(run.due_at) <= end);
+      return done.length === 4 && done;
+    });
+    const waitedMs = stale.map((run) => Date.parse(run.started_at) - Date.parse(run.created_at));
+    expect(Math.min(...waitedMs)).toBeGreaterThanOrEqual(500);
+  });
+
   it('buffer_one keeps the first waiter and skips the rest', async ({ onTestFinished }) => {
     const { c, waiting, runs, fires } = await slowRoutine(
       { overlap_policy: 'buffer_one' },
