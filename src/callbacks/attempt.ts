@@ -62,6 +62,7 @@ async function recordAttempt(
       .onConflict((conflict) => conflict.doNothing())
       .execute();
   });
+  platform.telemetry.emit('callbackAttempt', standing);
   return progressOf(standing, now);
 }
 

@@ -1,6 +1,7 @@
 import type { Caller } from '../collections/caller.js';
 import type { Deps } from '../deps.js';
 import type { Tx } from '../platform/database.js';
+import { afterCommit } from '../platform/transaction.js';
 import type { Routine } from '../routines/tables.js';
 import { createRun, type Idempotency, type Launch } from '../runs/create-run.js';
 import { appendLogs } from '../runs/logs.js';
@@ -45,10 +46,16 @@ export async function admitFire(
     event_id: fire.event?.id ?? null,
     created_at: now,
   };
+  const report = (outcome: Admission['outcome']): void => {
+    const latenessMs = now.getTime() - fire.dueAt.getTime();
+    const fires = { source: fire.source, outcome, count: 1, latenessMs };
+    afterCommit(tx, () => deps.telemetry.emit('fires', fires));
+  };
   const verdict = await verdictOn(deps, tx, routine, fire);
   if (typeof verdict === 'object') {
     const { reason, detail, blockedBy: blocked_by } = verdict;
     await recordFire(tx, { ...entry, outcome: 'skipped', reason, detail, blocked_by });
+    report('skipped');
     return { outcome: 'skipped', ...verdict };
   }
   const launch: Launch = verdict === 'hold' ? { by: 'release' } : fire.launch;
@@ -60,6 +67,7 @@ export async function admitFire(
       .set({ last_run_at: now })
       .where('id', '=', routine.id)
       .execute();
+    report('started');
   }
   return { outcome: 'started', ...created };
 }

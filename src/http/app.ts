@@ -19,12 +19,13 @@ export function createApp(
   const app = new Hono({ getPath: (request) => withoutSpareSlashes(getPath(request)) });
   app.use(async (http, next) => {
     http.set('requestId', randomUUID());
+    http.set('routes', routes);
     await next();
     http.res.headers.set('X-Request-Id', http.var.requestId);
     http.res.headers.set('X-Content-Type-Options', 'nosniff');
   });
-  app.use(loadShedding(platform.config));
   for (const one of middleware) app.use(one);
+  app.use(loadShedding(platform.config));
   app.route('/', referenceRoutes(routes));
   for (const route of routes) {
     const pattern = route.path.replace(/\{(\w+)\*\}/, ':$1{.+}').replace(/\{(\w+)\}/g, ':$1');
@@ -57,6 +58,7 @@ async function serve(platform: Platform, route: Route, http: Context): Promise<R
 
   const reply = await route.handle({ params, query, body, caller, collection, http });
   if (reply instanceof Response) return reply;
+  http.set('reply', reply);
   return route.status === 204 ? http.body(null, 204) : http.json(reply, route.status ?? 200);
 }
 

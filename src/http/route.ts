@@ -83,9 +83,13 @@ export function route<
 declare module 'hono' {
   interface ContextVariableMap {
     requestId: string;
+    /** Every route of the API. */
+    routes: Route[];
     /** Unset when no route matched. */
     route?: Route;
     caller?: Caller;
+    /** What the route answered, before it became JSON. */
+    reply?: unknown;
     /** Claims memory for a body until the request ends, or throws when too much is held. */
     reserveBytes: (bytes: number) => void;
   }

@@ -1,6 +1,7 @@
 import type { Deps } from '../deps.js';
 import { isTimedFire, recordGap } from '../fires/ledger.js';
 import type { Tx } from '../platform/database.js';
+import { afterCommit } from '../platform/transaction.js';
 import type { Routine } from '../routines/tables.js';
 import type { Cadence } from '../time/cadence.js';
 import { dueRange, justBefore, nextDueTime } from '../time/due-times.js';
@@ -88,6 +89,8 @@ async function explain(
     if (range) {
       const whole = await recordGap(tx, { routineId, cadence, range, verdict, now });
       if (isMissed) await raiseMissed(tx, routine, whole);
+      const fires = { source: 'schedule', outcome: verdict.outcome, count: range.count };
+      afterCommit(tx, () => deps.telemetry.emit('fires', fires));
     }
     if (tooSoon) return range ? nextDueTime(cadence, range.last) : all.first;
   }

@@ -9,12 +9,13 @@ export const modelSettings = defineSettings({
 
 /** The SDK reads a reply whole, and a collection chooses the server, so replies are capped. */
 export function modelAccess(
-  { outbound, config }: Pick<Platform, 'outbound' | 'config'>,
+  { outbound, config, telemetry }: Pick<Platform, 'outbound' | 'config' | 'telemetry'>,
   env: Environment,
 ): ModelAccess {
   const { maxReplyBytes } = modelSettings(config);
   return {
     env,
+    onUse: (use) => telemetry.emit('modelUse', use),
     async fetch(input, init) {
       const response = await outbound.fetch(input, init);
       return new Response(response.body?.pipeThrough(capAt(maxReplyBytes)), response);

@@ -62,6 +62,8 @@ export async function callModel(access: ModelAccess, request: ModelRequest): Pro
       abortSignal: request.signal,
       maxRetries: 0,
     });
+    const usage = usageOf(result.usage.inputTokens, result.usage.outputTokens);
+    access.onUse?.({ model: request.model, usage });
     return {
       text: result.text,
       toolCalls: result.toolCalls
@@ -73,7 +75,7 @@ export async function callModel(access: ModelAccess, request: ModelRequest): Pro
         })),
       message: result.response.messages.find((message) => message.role === 'assistant'),
       finishReason: result.finishReason,
-      usage: usageOf(result.usage.inputTokens, result.usage.outputTokens),
+      usage,
     };
   } catch (error) {
     request.signal?.throwIfAborted();

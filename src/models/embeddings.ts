@@ -30,7 +30,9 @@ export async function embedTexts(
       maxParallelCalls: 4,
       maxRetries: 0,
     });
-    return { vectors: embeddings, usage: usageOf(usage.tokens || 0) };
+    const used = usageOf(usage.tokens || 0);
+    access.onUse?.({ model, usage: used });
+    return { vectors: embeddings, usage: used };
   } catch (error) {
     signal?.throwIfAborted();
     throw await modelError(endpoint, error);

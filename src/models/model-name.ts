@@ -1,4 +1,5 @@
 import { invalid } from '../platform/errors.js';
+import type { ModelUsed } from '../platform/telemetry.js';
 
 /** A collection's environment, decrypted. The server's own variables are never consulted. */
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -7,6 +8,7 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 export interface ModelAccess {
   env: Environment;
   fetch: typeof fetch;
+  onUse?: (use: ModelUsed) => void;
 }
 
 const PROVIDERS = {

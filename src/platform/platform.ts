@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from 'kysely';
 import { systemClock, type Clock } from './clock.js';
@@ -10,6 +11,7 @@ import { migrate } from './migrate.js';
 import { createOutbound, type Outbound } from './outbound.js';
 import { registerSearchAttributes } from './search-attributes.js';
 import { createSweeper, type Sweeper } from './sweeper.js';
+import type { Telemetry } from './telemetry.js';
 import { connectTemporal } from './temporal-connection.js';
 import { createTemporal, type Temporal } from './temporal.js';
 import { createTransact, type Transact } from './transaction.js';
@@ -26,6 +28,7 @@ export interface Platform {
   temporal: Temporal;
   vault: Vault;
   outbound: Outbound;
+  telemetry: Telemetry;
 }
 
 /** Registers something to undo when the process stops, or when its start fails half-way. */
@@ -59,7 +62,9 @@ export async function openPlatform(
 
   const sweeper = createSweeper(log);
   const transact = createTransact(db, sweeper);
-  return { config, log, clock: systemClock, db, transact, sweeper, temporal, vault, outbound };
+  const telemetry: Telemetry = new EventEmitter();
+  const clock = systemClock;
+  return { config, log, clock, db, transact, sweeper, temporal, vault, outbound, telemetry };
 }
 
 /** Waits for a server that may still be starting beside this process. */

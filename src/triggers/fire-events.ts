@@ -6,6 +6,7 @@ import { topicsOf } from '../events/topics.js';
 import { admitFire } from '../fires/admit.js';
 import { recordFire } from '../fires/ledger.js';
 import type { Tx } from '../platform/database.js';
+import { afterCommit } from '../platform/transaction.js';
 import { selectRoutines } from '../routines/store.js';
 import type { Routine } from '../routines/tables.js';
 import { matchesTrigger } from './matches.js';
@@ -76,10 +77,12 @@ export const fireOrRecordFault: Fire = async (deps, tx, routine, event) => {
     if (mayPass(error)) throw error;
     await sql`rollback to savepoint fire`.execute(tx);
     deps.log.error({ err: error, event_id: event.id }, `The routine ${routine.name} cannot fire.`);
+    const source = routine.trigger?.type ?? 'event';
+    afterCommit(tx, () => deps.telemetry.emit('fires', { source, outcome: 'skipped', count: 1 }));
     await recordFire(tx, {
       routine_id: routine.id,
       due_at: event.created_at,
-      source: routine.trigger?.type ?? 'event',
+      source,
       outcome: 'skipped',
       reason: 'invalid',
       detail: faultOf(error),

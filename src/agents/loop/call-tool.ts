@@ -1,4 +1,5 @@
 import type { CallRef, Wait } from '../../../workflows/agents/contract.js';
+import { newQueryStats, trackQueries } from '../../knowledge/query-tracker.js';
 import { assertWithinBudget, charge } from '../../models/budget.js';
 import { outlastingOutage } from '../../pipeline/open-step.js';
 import { untilAborted } from '../../platform/concurrency.js';
@@ -99,14 +100,24 @@ async function settle(
   const { deps, open, signal, interrupted } = agent;
   let text: string;
   let is_error = false;
+  const work = newQueryStats();
+  const beganMs = performance.now();
   try {
-    const result = await untilAborted(invokeTool(agent, invocation), signal);
+    const invoked = trackQueries(work, () => invokeTool(agent, invocation));
+    const result = await untilAborted(invoked, signal);
     if (result instanceof Pause) return result.wait;
     text = asText(result) || 'Done.';
   } catch (error) {
     if (interrupted.aborted || isDatabaseDown(error)) throw error;
     [text, is_error] = [`Error: ${messageOf(error)}`, true];
   }
+  deps.telemetry.emit('toolCall', {
+    tool: invocation.setup.tools.find(({ name }) => name === invocation.name)?.name,
+    keyId: agent.run.key_id,
+    failed: is_error,
+    durationMs: performance.now() - beganMs,
+    work,
+  });
   const result = shortened(
     open.secrets.redact(text),
     agentSettings(deps.config).maxToolResultChars,
