@@ -1,13 +1,13 @@
 import { z } from 'zod';
-import { findKey } from '../../src/collections/keys.js';
 import { Bucket } from '../../src/kv/bucket.js';
 import { scriptStorage } from '../../src/kv/script-storage.js';
-import { invalid, RondoError } from '../../src/platform/errors.js';
+import { invalid } from '../../src/platform/errors.js';
+import { assertRunMayWrite } from '../../src/runs/rights.js';
 import { perService } from '../../src/sandbox/per-service.js';
 import { ScriptSandbox } from '../../src/scripts/script-sandbox.js';
 import { scriptSettings } from '../../src/scripts/settings.js';
 import { findSyntaxError } from '../../src/scripts/source.js';
-import { defineStep, type StepContext } from '../../src/tasks/step-type.js';
+import { defineStep } from '../../src/tasks/step-type.js';
 
 const MAX_CODE_CHARS = 500_000;
 
@@ -37,7 +37,7 @@ export const script = defineStep({
       inputs: await context.earlierOutputs(),
       storage: scriptStorage(bucket, {
         stepKey: step.key,
-        assertMayWrite: () => assertRunMayWrite(context),
+        assertMayWrite: () => assertRunMayWrite(deps.db, run),
       }),
       log: (level, message) => context.log(level, message),
       signal,
@@ -46,10 +46,3 @@ export const script = defineStep({
     return { output };
   },
 });
-
-async function assertRunMayWrite({ deps, run }: StepContext): Promise<void> {
-  if (run.key_id === null) return;
-  const key = await findKey(deps.db, run.collection_id, run.key_id);
-  if (!key?.read_only) return;
-  throw new RondoError('forbidden', 'read_only_key', `The key "${key.name}" is read-only.`);
-}
