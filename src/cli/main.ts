@@ -3,13 +3,16 @@ import { Command, Option } from 'commander';
 import { messageOf } from '../platform/errors.js';
 import { packageVersion } from '../platform/package-path.js';
 import type { Role } from '../server.js';
+import { addClientCommands } from './commands/index.js';
 
-// Commands import their code when they run, so that no command pays for loading another.
 const program = new Command('rondo')
   .description('Self-hosted routines on Temporal, where every fire is accounted for.')
   .version(packageVersion)
-  .showHelpAfterError('Add --help to see the usage.');
+  .showHelpAfterError('Add --help to see the usage.')
+  .helpCommand(false)
+  .commandsGroup('Server:');
 
+// The server's code is imported only when it is to run, so that client commands start at once.
 program
   .command('dev')
   .description('run Rondo with its own Postgres and Temporal, kept on disk')
@@ -26,6 +29,8 @@ program
   .action(async ({ role }: { role: Role }) =>
     (await import('./serve.js')).serve(process.env, role),
   );
+
+addClientCommands(program);
 
 try {
   await program.parseAsync();
