@@ -88,13 +88,13 @@ function progressOf({ steps, total_steps: names, waiting_for: waiting }: Traject
   return [...lines, `Waiting for an answer: ${asText(waiting.question)}\n  ${answer}`];
 }
 
-/** The last step's outputs: its text if that is all there is to read, else JSON. */
+/** The last step's outputs: an agent's answer, or the text if that is all, or else JSON. */
 function resultOf({ steps, completed_steps: completed }: Trajectory): string {
   const last = steps[completed.at(-1) ?? ''];
   if (!last) return '';
   const { outputs, activity } = last;
-  const fromModel = activity === 'agent' || activity === 'litellm_chat';
-  const isText = fromModel ? outputs.output == null : Object.keys(outputs).length === 1;
-  if (isText && typeof outputs.text === 'string') return outputs.text;
-  return JSON.stringify(activity === 'agent' ? outputs.output : outputs, null, 2);
+  const onlyText = activity === 'litellm_chat' || Object.keys(outputs).length === 1;
+  const answer = activity === 'agent' ? (outputs.output ?? outputs.text) : undefined;
+  const result = answer ?? (onlyText ? outputs.text : undefined) ?? outputs;
+  return typeof result === 'string' ? result : JSON.stringify(result, null, 2);
 }
