@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import type { JsonObject } from '../platform/json.js';
 import { jsonObject } from '../platform/validation.js';
 import { parsePath, readSegments, type Segment } from '../templates/path.js';

@@ -38,7 +38,7 @@ export function createAccept(platform: Platform): Accept {
     return insertInBatch(`${hook.id}/${hook.revision}`, arrival);
   };
 
-  return async function accept(arrival) {
+  return async function accept(arrival): Promise<Receipt> {
     const event = await insert(arrival);
     if (!event) {
       const earlier = await findEventId(db, arrival.hook.collection_id, dedupeKeyOf(arrival));
