@@ -3,7 +3,7 @@ import type { Interruption, Next, Progress } from '../../workflows/contract.js';
 import type { Deps } from '../deps.js';
 import { MIB } from '../platform/settings.js';
 import { truncate } from '../platform/text.js';
-import { endRun, type Ending } from '../runs/end-run.js';
+import { endedColumns, followEnding, type Ending } from '../runs/end-run.js';
 import { appendLogs, type LogLine } from '../runs/logs.js';
 import { findRun } from '../runs/store.js';
 import type { Run } from '../runs/tables.js';
@@ -17,6 +17,20 @@ import { stepAt } from './step.js';
 const BATCH_MS = 2000;
 const BATCH_BYTES = 16 * MIB;
 const MAX_ERROR_IN_HISTORY = 500;
+
+/** All that can differ from the run as it was read. The rest may be large, and is not read again. */
+const CHANGING_COLUMNS = [
+  'task_name',
+  'status',
+  'launch',
+  'error',
+  'cancel_reason',
+  'waiting_for',
+  'usage',
+  'ended_at',
+  'updated_at',
+  'check_at',
+] as const;
 
 type Verdict = Pick<StepRow, 'status' | 'error'>;
 
@@ -114,19 +128,27 @@ async function takeSteps(deps: Deps, run: Run, { cursor }: Progress): Promise<Ba
 async function store(deps: Deps, run: Run, { rows, logs, stop }: Batch): Promise<Next> {
   const { started_at, temporal_run_ids } = run;
   const outcome = await deps.transact(async (tx) => {
+    const now = deps.clock.now();
     // Updating the run comes first: it holds the row, and finds out if it ended or was reset.
-    const open = await tx
+    const changed = await tx
       .updateTable('runs')
-      .set({ started_at, temporal_run_ids, updated_at: deps.clock.now(), launch: 'sent' })
-      .$if('kind' in stop, (update) => update.set({ status: 'running' }))
+      .set({ started_at, temporal_run_ids })
+      .set(
+        'kind' in stop
+          ? { status: 'running', launch: 'sent', updated_at: now }
+          : endedColumns(stop, now),
+      )
       .where('id', '=', run.id)
       .where('ended_at', 'is', null)
       .where(sql`cardinality(temporal_run_ids)`, '<=', temporal_run_ids.length)
+      .returning(CHANGING_COLUMNS)
       .executeTakeFirst();
-    if (open.numUpdatedRows === 0n) return undefined;
+    if (!changed) return undefined;
     await insertSteps(tx, rows);
     await appendLogs(tx, run.id, logs);
-    return 'kind' in stop ? stop : endedAs(await endRun(deps, tx, run.id, stop));
+    if ('kind' in stop) return stop;
+    await followEnding(deps, tx, { ...run, ...changed });
+    return endedAs({ ...run, ...changed });
   });
   return outcome ?? endedAs(await findRun(deps.db, run.id));
 }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from './errors.js';
 import type { Log } from './log.js';
 
@@ -5,6 +6,8 @@ import type { Log } from './log.js';
 export interface Sweep {
   name: string;
   everyMs: number;
+  /** The least rest after a pass, so that one pass serves many wake-ups under load. */
+  gatherMs?: number;
   /** Resolves to true when there is more to do at once. */
   run(): Promise<boolean | void>;
 }
@@ -56,6 +59,7 @@ function startLoop(sweep: Sweep, log: Log): Loop {
     try {
       const more = await sweep.run();
       lastFailure = undefined;
+      if (!more && sweep.gatherMs) await sleep(sweep.gatherMs);
       if (!more && !woken) await rest(sweep.everyMs);
     } catch (error) {
       // An outage is logged once, and no wake-up shortens the pause after it.

@@ -1,6 +1,6 @@
-import { sql } from 'kysely';
+import { sql, type Updateable } from 'kysely';
 import type { Deps } from '../deps.js';
-import type { Tx } from '../platform/database.js';
+import type { Tables, Tx } from '../platform/database.js';
 import { enqueueCancel } from '../platform/outbox.js';
 import { afterCommit } from '../platform/transaction.js';
 import type { Run } from './tables.js';
@@ -10,46 +10,37 @@ export interface Ending {
   error: string | null;
 }
 
-/**
- * The only way in which a run ends. Whatever must follow hangs on this transaction, through the
- * features' `onRunEnded`. Does nothing to a run that has ended already.
- */
-export async function endRun(
-  deps: Deps,
-  tx: Tx,
-  id: string,
-  { status, error }: Ending,
-  alongside: Partial<Pick<Run, 'started_at' | 'temporal_run_ids'>> = {},
-): Promise<Run | undefined> {
-  const now = deps.clock.now();
+/** Does nothing to a run that has ended already. */
+export async function endRun(deps: Deps, tx: Tx, id: string, ending: Ending): Promise<void> {
   const run = await tx
     .updateTable('runs')
-    .set({
-      ...alongside,
-      status,
-      error,
-      launch: 'sent',
-      waiting_for: null,
-      check_at: null,
-      ended_at: now,
-      updated_at: now,
-    })
+    .set(endedColumns(ending, deps.clock.now()))
     .where('id', '=', id)
     .where('ended_at', 'is', null)
     .returningAll()
     .executeTakeFirst();
-  if (!run) return undefined;
-  if (status !== 'completed') {
+  if (run) await followEnding(deps, tx, run);
+}
+
+/** For a caller that updates the run anyway. It must then call `followEnding`. */
+export function endedColumns(ending: Ending, now: Date): Updateable<Tables['runs']> {
+  const settled = { launch: 'sent' as const, waiting_for: null, check_at: null };
+  return { ...ending, ...settled, ended_at: now, updated_at: now };
+}
+
+/** Whatever must follow a run's end hangs on its transaction, through the features' `onRunEnded`. */
+export async function followEnding(deps: Deps, tx: Tx, run: Run): Promise<void> {
+  const { id, status, error, ended_at } = run;
+  if (status === 'failed' || status === 'cancelled') {
     await tx
       .updateTable('run_steps')
-      .set({ status, error, ended_at: now })
+      .set({ status, error, ended_at })
       .where('run_id', '=', id)
       .where('status', '=', 'running')
       .execute();
   }
   for (const listener of deps.listeners.runEnded) await listener(deps, tx, run);
   afterCommit(tx, () => deps.endedRuns.emit(id, run));
-  return run;
 }
 
 /** Ends a run that has not begun, and asks the workflow of one that has. False if it has ended. */
