@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { addNoun, addVerb, examplesHelp } from '../client/command.js';
 import { agents, questions, schemas, skills } from './agents.js';
+import { apply, exportCollection, templates, validate } from './blueprints.js';
 import { collections, environment, keys } from './collections.js';
 import { events, hooks } from './hooks.js';
 import { recommendations } from './recommendations.js';
@@ -10,7 +11,7 @@ import { storage } from './storage.js';
 import { tasks } from './tasks.js';
 
 const GROUPS = {
-  'Work:': [routines, tasks, runs, hooks, events, recommendations, storage],
+  'Work:': [routines, tasks, runs, hooks, events, recommendations, storage, templates],
   'Agents:': [agents, questions, skills, schemas],
   'Access:': [collections, environment, keys],
 };
@@ -33,10 +34,11 @@ export function addClientCommands(program: Command): void {
         'run hello -p name=Ada --wait',
         'routines create hello/mornings --cron "0 9 * * *"',
         'runs list --status failed',
+        'apply ./blueprint --upgrade --dry-run',
       ]),
     );
   program.commandsGroup('Everyday:');
-  for (const one of [runTask]) addVerb(program, one);
+  for (const one of [runTask, apply, validate, exportCollection]) addVerb(program, one);
   for (const [heading, nouns] of Object.entries(GROUPS)) {
     program.commandsGroup(heading);
     for (const noun of nouns) addNoun(program, noun);

@@ -1,0 +1,5 @@
+import { defineSettings, integer } from '../platform/settings.js';
+
+export const blueprintSettings = defineSettings({
+  maxResources: integer('RONDO_MAX_BLUEPRINT_RESOURCES', 2000),
+});
