@@ -23,6 +23,7 @@ export function dispatchSweep(deps: Deps): Sweep {
   return {
     name: DISPATCH_SWEEP,
     everyMs: 500,
+    gatherMs: 100,
     async run() {
       let more = false;
       const failures: unknown[] = [];
