@@ -27,8 +27,9 @@ export async function applyBlueprint(
   options: ApplyOptions,
 ): Promise<Applied> {
   const entries = await readBlueprint(deps.config, files, options.set);
-  if (entries.length === 0 && options.prune) {
-    throw invalid('empty_blueprint', 'The blueprint is empty, so pruning would delete everything.');
+  if (entries.length === 0) {
+    // A failed export leaves an empty file, and pruning by that would delete everything.
+    throw invalid('empty_blueprint', 'The blueprint is empty: it describes no resource.');
   }
   const { changes, scheduleIds } = await deps.transact(async (tx) => {
     await sql`select pg_advisory_xact_lock(hashtext('blueprints'), ${target.collection.id})`.execute(

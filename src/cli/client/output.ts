@@ -102,6 +102,12 @@ function isNested(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
 }
 
+/** Blank text, and lists whose items would run into each other. */
+function readsAmiss(value: unknown): boolean {
+  if (Array.isArray(value)) return value.some((item) => /[\s,]/.test(asText(item)));
+  return typeof value === 'string' && value.trim() === '';
+}
+
 /** A record as indented `name: value` lines, without its empty fields. */
 export function outline(record: object, indent = ''): string {
   const isEmpty = (value: unknown): boolean =>
@@ -111,7 +117,7 @@ export function outline(record: object, indent = ''): string {
     const label = indent + paint('dim', `${printable(name)}:`);
     const nests = isJsonObject(value) || (Array.isArray(value) && value.some(isNested));
     if (nests && !isEmpty(value)) return [label, outline(value, `${indent}  `)];
-    const text = printable(scalar(value)).trimEnd();
+    const text = printable(readsAmiss(value) ? JSON.stringify(value) : scalar(value)).trimEnd();
     return text.includes('\n') ? [label, text.replace(/^/gm, `${indent}  `)] : [`${label} ${text}`];
   });
   return lines.join('\n');

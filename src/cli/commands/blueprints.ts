@@ -48,7 +48,7 @@ function report(out: Output, applied: Applied): void {
     const count = changes.filter((change) => change.action === action).length;
     return count > 0 ? [`${count} ${dryRun ? planned : done}`] : [];
   });
-  const total = `${counts.join(', ') || 'No resources'}.${dryRun ? ' Nothing was changed.' : ''}`;
+  const total = `${counts.join(', ')}.${dryRun ? ' Nothing was changed.' : ''}`;
   out.result(applied, () =>
     [...changes.map((one) => describeChange(one, dryRun)), total].join('\n'),
   );

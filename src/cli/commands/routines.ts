@@ -218,6 +218,7 @@ const starting: Verb[] = [
     ],
     examples: [`${EXAMPLE} --start 7d --dry-run`],
     async run({ api, out, options }, routine) {
+      if (!options.start) throw new Error('Say where the range begins, as in --start 7d.');
       const route = await routeOf(api, routine, 'backfill');
       const reply = await api.post<{ due_times: string[] }>(route, {
         end: moment('now'),

@@ -13,7 +13,7 @@ import { pairs, readBytes, readObject, repeated } from '../client/input.js';
 import { outline, table, type Columns } from '../client/output.js';
 import { LIMIT } from '../client/resource.js';
 
-const ID = '3f9c2a71d04b8e56';
+const ID = '3f9c2a71d04b8e56c1a7';
 
 export const PARAM: Flag = [
   '-p, --param <name=value>',
