@@ -2,7 +2,7 @@ import type { ColumnType, QueryCompiler, Transaction } from 'kysely';
 import { Kysely, PostgresDialect, PostgresQueryCompiler } from 'kysely';
 import pg from 'pg';
 import type { Config } from './config.js';
-import { messageOf } from './errors.js';
+import { messageOf, RondoError } from './errors.js';
 
 /** Every table. Each feature adds its own, in its `tables.ts`. */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
@@ -77,6 +77,8 @@ const DRIVER_FAILURES = /^Connection terminated|^timeout exceeded when trying|is
 
 /** Whether Postgres is out of reach, starting, stopping or out of connections. */
 export function isDatabaseDown(error: unknown): boolean {
+  // Its message may quote an outside service whose own database is down.
+  if (error instanceof RondoError) return false;
   if (error instanceof pg.DatabaseError) return /^(08|53|57P)/.test(error.code ?? '');
   const code = (error as NodeJS.ErrnoException | undefined)?.code;
   return SOCKET_FAILURES.test(String(code)) || DRIVER_FAILURES.test(messageOf(error));
