@@ -33,7 +33,8 @@ export function exposition(totals: Total[], gauges: Gauge[]): string {
 }
 
 function seriesOf({ fromZero = [] }: Metric, totals: Total[]): Map<string, Parts> {
-  const series = new Map(fromZero.map((one): [string, Parts] => [JSON.stringify(one), new Map()]));
+  const series = new Map<string, Parts>();
+  for (const labels of fromZero) series.set(JSON.stringify(labels), new Map());
   for (const { labels, part, value } of totals) {
     const parts = series.get(labels) ?? new Map<string, number>();
     series.set(labels, parts.set(part, value));

@@ -7,6 +7,8 @@ import type { Meter } from './meter.js';
 import { ADMIN_CALLER, endpointOf } from './subjects.js';
 
 const MAX_LOGGED_PATH_LENGTH = 300;
+/** The status that proxies log for the same thing. */
+const CALLER_LEFT = 499;
 
 /** Counts and logs each request once its reply is ready. */
 export function observeRequests(meter: Meter, log: Log): MiddlewareHandler {
@@ -16,7 +18,7 @@ export function observeRequests(meter: Meter, log: Log): MiddlewareHandler {
     await trackQueries(work, next);
     const durationMs = performance.now() - beganMs;
 
-    const { status } = http.res;
+    const status = statusOf(http);
     const failed = status >= 500;
     const { uid, name: endpoint } = endpointOf(http.var.route);
     const caller = http.var.caller && (http.var.caller.keyId ?? ADMIN_CALLER);
@@ -29,6 +31,11 @@ export function observeRequests(meter: Meter, log: Log): MiddlewareHandler {
   };
 }
 
+/** A wait that ends because its caller has hung up gives a 503, but is no fault of the service. */
+function statusOf({ res, req }: Context): number {
+  return res.status === 503 && req.raw.signal.aborted ? CALLER_LEFT : res.status;
+}
+
 function logRequest(log: Log, http: Context, durationMs: number): void {
   const { requestId, route, caller, reply } = http.var;
   const fields = {
@@ -38,7 +45,7 @@ function logRequest(log: Log, http: Context, durationMs: number): void {
     route: route?.path,
     // Without a token the path may itself be the secret, as a hook's is.
     path: caller && truncate(http.req.path, MAX_LOGGED_PATH_LENGTH),
-    status: http.res.status,
+    status: statusOf(http),
     duration_ms: Math.round(durationMs * 10) / 10,
     caller: caller?.name,
     collection: caller?.collection?.name,

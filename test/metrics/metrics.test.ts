@@ -125,6 +125,28 @@ describe('/metrics', () => {
     }
   });
 
+  it('does not count a caller who hangs up as an error', async ({ onTestFinished }) => {
+    const gate = await startReceiver(() => new Promise(() => {}));
+    onTestFinished(() => gate.close());
+    const c = await rondo.collection();
+    await c.createTask('t', { wait: { activity: 'http', url: gate.url } });
+    const caller = new AbortController();
+    const reply = fetch(`${rondo.url}/api/v1/run-sync/${c.name}/t`, {
+      method: 'POST',
+      headers: { authorization: `Bearer ${c.token}` },
+      signal: caller.signal,
+    });
+    await waitFor(() => gate.requests.length);
+    caller.abort();
+    await expect(reply).rejects.toThrow();
+
+    const figure = await scrapeWhen('rondo_http_requests_total', { status: '499' }, 1);
+    expect(figure('rondo_http_errors_total')).toBe(0);
+    const [run] = await rondo.sql('select id from runs where collection_id = $1', [c.id]);
+    await c.post(`trajectory/${c.name}/t/${run.id}/cancel`);
+    await c.ended(run.id);
+  });
+
   it('gives names past the limit one label', async () => {
     const c = await agentCollection(rondo, mock);
     mock.script('many models', say('Hello.'));
