@@ -1,0 +1,60 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../src/platform/errors.js';
+import { ERRANDS } from './errands.js';
+import type { Random } from './random.js';
+import type { World } from './world.js';
+
+type Kind = keyof typeof ERRANDS;
+
+/** How many of each errand a deck holds. */
+const MIX: Record<Kind, number> = {
+  text: 80,
+  sync: 8,
+  event: 20,
+  hook: 20,
+  calls: 4,
+  message: 3,
+  agent: 1,
+  failing: 1,
+  cancel: 1,
+  'fan-out': 1,
+  approve: 1,
+  reject: 1,
+  'leave-routine': 1,
+  'pause-routine': 1,
+  'delete-routine': 1,
+};
+const DECK = Object.entries(MIX).flatMap(([kind, count]) => Array<Kind>(count).fill(kind as Kind));
+
+/** Waiting callers fill these up when Rondo falls behind, which slows the traffic to its pace. */
+const MAX_IN_FLIGHT = 48;
+
+const startsRun = (kind: Kind) => kind !== 'message' && !kind.endsWith('-routine');
+
+/** Whole decks, so that every kind of errand is there, until they start at least `runs` runs. */
+export function planTraffic(random: Random, runs: number): Kind[] {
+  const decks = Math.ceil(runs / DECK.filter(startsRun).length);
+  const cards = random.deal(DECK);
+  return Array.from({ length: decks * DECK.length }, () => cards.next().value);
+}
+
+/** Ends when every errand has had its answer. */
+export async function sendTraffic(
+  world: World,
+  plan: Kind[],
+  perSec: number,
+  onProgress: (fraction: number) => Promise<void>,
+) {
+  const inFlight = new Set<Promise<unknown>>();
+  for (const [index, kind] of plan.entries()) {
+    const ticket = `${kind}-${index}`;
+    const errand: Promise<unknown> = ERRANDS[kind](world, ticket)
+      .catch((error) => world.client.seen.badReplies.push(`${ticket}: ${messageOf(error)}`))
+      .finally(() => inFlight.delete(errand));
+    inFlight.add(errand);
+    await sleep(1000 / perSec);
+    await onProgress((index + 1) / plan.length);
+    if (inFlight.size >= MAX_IN_FLIGHT) await Promise.race(inFlight);
+  }
+  await Promise.all(inFlight);
+}
