@@ -18,7 +18,7 @@ describe('after each part has been killed under load', () => {
   let killed: string[];
 
   beforeAll(async () => {
-    killed = await storm(world, { seed: SEED, runs: 100, kills: 4, rate: 20 });
+    killed = await storm(world, { seed: SEED, runs: 70, plain: 20, kills: 4, rate: 15 });
     ({ findings } = await inspect(world));
   }, TIMEOUT_MS);
 

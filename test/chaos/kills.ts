@@ -19,7 +19,7 @@ export function planKills(random: Random, count: number): Kill[] {
     const isLong = index >= PARTS.length && random.chance(0.1);
     kills.push({
       part: parts.next().value,
-      at: isTogether ? previous.at : 0.1 + (0.85 * (index + random.fraction())) / count,
+      at: isTogether ? previous.at : (index + 0.5 + random.fraction()) / (count + 1),
       downMs: isLong ? 12_000 : random.below(2000),
     });
   }

@@ -17,6 +17,8 @@ const options = new Command('npm run chaos --')
   .option('--runs <n>', 'start at least so many runs', atLeast(1), 1000)
   .option('--kills <n>', 'how many times to kill something', atLeast(0), 12)
   .option('--rate <n>', 'the most errands begun in a second', atLeast(1), 30)
+  .option('--plain <n>', 'plain text runs in each deck of errands', atLeast(1), 80)
+  .option('--max-secs <n>', 'cut the traffic short after so long', atLeast(1))
   .addOption(
     new Option('--break <check...>', 'break these guarantees on purpose').choices(CHECK_NAMES),
   )

@@ -30,7 +30,7 @@ function tasks({ outside }: World) {
     },
     calls: {
       enter: call('enter'),
-      wait: { activity: 'sleep', seconds: 1 },
+      wait: { activity: 'sleep', seconds: 2 },
       leave: call('leave', '{{ enter.outputs.body.receipt }}'),
     },
     failing: { read: { activity: 'read_text_file', path: 'no-such-file.txt' } },
@@ -78,10 +78,10 @@ export async function setUpScenario(world: World) {
     await collection.createRoutine('text', { trigger, init_params_overrides });
   }
 
-  // A run of `calls` takes over a second, so the first routine always has something to skip.
-  await addTimedRoutine(world, 'calls', { name: 'skipping', policy: 'skip', everySecs: 1 });
-  await addTimedRoutine(world, 'text', { name: 'buffering', policy: 'buffer_one', everySecs: 3 });
-  await addTimedRoutine(world, 'text', { name: 'allowing', policy: 'allow_all', everySecs: 2 });
+  // A run of `calls` takes over 2 s, so the first routine always has something to skip.
+  await addTimedRoutine(world, 'calls', { name: 'skipping', policy: 'skip', everySecs: 2 });
+  await addTimedRoutine(world, 'text', { name: 'buffering', policy: 'buffer_one', everySecs: 4 });
+  await addTimedRoutine(world, 'text', { name: 'allowing', policy: 'allow_all', everySecs: 3 });
 }
 
 export async function addTimedRoutine(

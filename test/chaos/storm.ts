@@ -12,12 +12,16 @@ export interface StormOptions {
   kills: number;
   /** The most errands begun in a second. */
   rate: number;
+  /** Plain text runs in each deck of errands. More of them make a long run cheaper. */
+  plain: number;
+  /** Cuts the traffic, and its kills, short after so long. */
+  maxSecs?: number;
 }
 
 /** Sends the traffic while it kills things, then lets Rondo recover. Gives the kills that it made. */
 export async function storm(world: World, options: StormOptions, say?: (line: string) => void) {
   const kills = planKills(seeded(options.seed, 'kills'), options.kills);
-  const traffic = planTraffic(seeded(options.seed, 'traffic'), options.runs);
+  const traffic = planTraffic(seeded(options.seed, 'traffic'), options.runs, options.plain);
   const killed: string[] = [];
   const killer = createKiller(world.cluster, kills, ({ part, downMs }) => {
     killed.push(part);
@@ -26,7 +30,7 @@ export async function storm(world: World, options: StormOptions, say?: (line: st
   });
 
   await setUpScenario(world);
-  await sendTraffic(world, traffic, options.rate, killer.advanceTo);
+  await sendTraffic(world, traffic, options, killer.advanceTo);
   await killer.allBack();
   world.journal.calmAt = Date.now();
   say?.('All traffic is answered; waiting for Rondo to finish');

@@ -6,9 +6,8 @@ import type { World } from './world.js';
 
 type Kind = keyof typeof ERRANDS;
 
-/** How many of each errand a deck holds. */
-const MIX: Record<Kind, number> = {
-  text: 80,
+/** How many of each errand a deck holds, beside its plain text runs. */
+const MIX: Record<Exclude<Kind, 'text'>, number> = {
   sync: 8,
   event: 20,
   hook: 20,
@@ -24,7 +23,6 @@ const MIX: Record<Kind, number> = {
   'pause-routine': 1,
   'delete-routine': 1,
 };
-const DECK = Object.entries(MIX).flatMap(([kind, count]) => Array<Kind>(count).fill(kind as Kind));
 
 /** Waiting callers fill these up when Rondo falls behind, which slows the traffic to its pace. */
 const MAX_IN_FLIGHT = 48;
@@ -32,27 +30,32 @@ const MAX_IN_FLIGHT = 48;
 const startsRun = (kind: Kind) => kind !== 'message' && !kind.endsWith('-routine');
 
 /** Whole decks, so that every kind of errand is there, until they start at least `runs` runs. */
-export function planTraffic(random: Random, runs: number): Kind[] {
-  const decks = Math.ceil(runs / DECK.filter(startsRun).length);
-  const cards = random.deal(DECK);
-  return Array.from({ length: decks * DECK.length }, () => cards.next().value);
+export function planTraffic(random: Random, runs: number, plain: number): Kind[] {
+  const deck = Object.entries({ ...MIX, text: plain }).flatMap(([kind, count]) =>
+    Array<Kind>(count).fill(kind as Kind),
+  );
+  const decks = Math.ceil(runs / deck.filter(startsRun).length);
+  const cards = random.deal(deck);
+  return Array.from({ length: decks * deck.length }, () => cards.next().value);
 }
 
-/** Ends when every errand has had its answer. */
+/** Ends when every errand that it began has had its answer. */
 export async function sendTraffic(
   world: World,
   plan: Kind[],
-  perSec: number,
+  { rate, maxSecs = Infinity }: { rate: number; maxSecs?: number },
   onProgress: (fraction: number) => Promise<void>,
 ) {
   const inFlight = new Set<Promise<unknown>>();
+  const deadline = Date.now() + maxSecs * 1000;
   for (const [index, kind] of plan.entries()) {
+    if (Date.now() > deadline) break;
     const ticket = `${kind}-${index}`;
     const errand: Promise<unknown> = ERRANDS[kind](world, ticket)
       .catch((error) => world.client.seen.badReplies.push(`${ticket}: ${messageOf(error)}`))
       .finally(() => inFlight.delete(errand));
     inFlight.add(errand);
-    await sleep(1000 / perSec);
+    await sleep(1000 / rate);
     await onProgress((index + 1) / plan.length);
     if (inFlight.size >= MAX_IN_FLIGHT) await Promise.race(inFlight);
   }
