@@ -19,8 +19,12 @@ export function watch(c: TestCollection, routine: any) {
     });
   /** The trajectories of the fires that started, once all have ended. */
   const runs = async (count: number) => {
-    const started = (await fires(count)).filter((fire) => fire.trajectory_id);
-    return Promise.all(started.map((fire) => c.ended(fire.trajectory_id)));
+    const ended: any[] = [];
+    // One at a time: polling for all at once would slow the runs that it waits for.
+    for (const { trajectory_id } of await fires(count)) {
+      if (trajectory_id) ended.push(await c.ended(trajectory_id));
+    }
+    return ended;
   };
   const payloads = async (count: number) =>
     (await runs(count)).map((run) => run.steps.echo.outputs.got);

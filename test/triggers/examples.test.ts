@@ -2,18 +2,28 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { sign } from '@octokit/webhooks-methods';
-import { expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { parse } from 'yaml';
 import { packagePath } from '../../src/platform/package-path.js';
 import { startReceiver } from '../support/receiver.js';
-import { apiClient, newInstallation, unique } from '../support/rondo.js';
+import { apiClient, newInstallation, unique, type Installation } from '../support/rondo.js';
 import { watch } from '../support/triggered.js';
 import { waitFor } from '../support/wait.js';
 
-async function installExample(name: string, env: Record<string, string> = {}) {
-  const [rondo, slack] = await Promise.all([newInstallation(env), startReceiver()]);
-  onTestFinished(async () => void (await Promise.all([rondo.close(), slack.close()])));
+// The first test needs a time with no worker, so a test starts it.
+let rondo: Installation;
+let worker: Promise<unknown> | undefined;
+const startWorker = () => (worker ??= rondo.start('worker'));
+
+beforeAll(async () => {
+  rondo = await newInstallation({ RONDO_MISSED_AFTER_SECS: '1' });
   await rondo.start('api');
+});
+afterAll(() => rondo.close());
+
+async function installExample(name: string) {
+  const slack = await startReceiver();
+  onTestFinished(slack.close);
   const c = await rondo.collection({ SLACK_WEBHOOK_URL: slack.url, GITHUB_WEBHOOK_SECRET: 'shh' });
   const created: Record<string, any> = {};
   for (const kind of ['hooks', 'tasks', 'routines']) {
@@ -25,12 +35,29 @@ async function installExample(name: string, env: Record<string, string> = {}) {
         : await c.post(`${kind}/${c.name}`, body);
     }
   }
-  return { rondo, c, created, posts: () => slack.requests.map((request) => request.json().text) };
+  return { c, created, posts: () => slack.requests.map((request) => request.json().text) };
 }
 
+it('alerts when a routine misses its due times because no worker runs', async () => {
+  const { c, posts } = await installExample('missed-alert');
+  await c.createTask('export', { say: { activity: 'text_echo', text: 'hi' } });
+  const cadence = { type: 'interval', every_secs: 1 };
+  const routine = await c.createRoutine('export', {
+    name: 'often',
+    cadence,
+    catchup_window_secs: 1,
+  });
+  await waitFor(async () => (await c.get(`events/${c.name}?type=routine.missed`)).length > 0);
+  await c.post(`${routine.path}/pause`);
+  await startWorker();
+  expect(await waitFor(() => posts()[0])).toMatch(
+    /^export\/often has missed \d+ due time\(s\) since 20/,
+  );
+});
+
 it('announces a release once, however often and however fast GitHub tells of it', async () => {
-  const { rondo, created, posts } = await installExample('release-announcer');
-  await rondo.start('worker');
+  const { created, posts } = await installExample('release-announcer');
+  await startWorker();
   const published = createRequire(import.meta.url)('@octokit/webhooks-examples')
     .find((kind) => kind.name === 'release')
     .examples.find((example) => example.action === 'published' && !example.release.prerelease);
@@ -51,24 +78,5 @@ it('announces a release once, however often and however fast GitHub tells of it'
     ['v1', 'v2&lt;!channel&gt;'].map(
       (tag) => `${repository.full_name} ${tag} is out: ${release.html_url}`,
     ),
-  );
-});
-
-it('alerts when a routine misses its due times because no worker runs', async () => {
-  const { rondo, c, posts } = await installExample('missed-alert', {
-    RONDO_MISSED_AFTER_SECS: '1',
-  });
-  await c.createTask('export', { say: { activity: 'text_echo', text: 'hi' } });
-  const cadence = { type: 'interval', every_secs: 1 };
-  const routine = await c.createRoutine('export', {
-    name: 'often',
-    cadence,
-    catchup_window_secs: 1,
-  });
-  await waitFor(async () => (await c.get(`events/${c.name}?type=routine.missed`)).length > 0);
-  await c.post(`${routine.path}/pause`);
-  await rondo.start('worker');
-  expect(await waitFor(() => posts()[0])).toMatch(
-    /^export\/often has missed \d+ due time\(s\) since 20/,
   );
 });
