@@ -33,7 +33,8 @@ export function inboundRoutes(platform: Platform): Route[] {
           header: (name) => http.req.header(name),
           readBody: () => readBytes(http, limit),
         });
-        return 'receipt' in answer ? answer.receipt : http.json(answer.handshake);
+        if ('receipt' in answer) return answer.receipt;
+        return 'handshake' in answer ? http.json(answer.handshake) : http.body(null, 200);
       },
     }),
   );

@@ -25,7 +25,7 @@ export interface InboundRequest {
   readBody(): Promise<Buffer>;
 }
 
-export type Answer = { receipt: Receipt } | { handshake: object };
+export type Answer = { receipt: Receipt } | { handshake: object } | { empty: true };
 
 type StoredLabels = Pick<Arrival, 'sender_type' | 'delivery_id'>;
 
@@ -96,7 +96,7 @@ async function answer(
   if (receipt.duplicate) {
     await recordRequest(platform, { ...entry, outcome: 'duplicate', event_id: receipt.event_id });
   }
-  return { receipt };
+  return provider.wantsEmptyReply?.(delivery, payload.value) ? { empty: true } : { receipt };
 }
 
 /** A long id is hashed, not cut, so that two of them stay different. */

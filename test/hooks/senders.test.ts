@@ -151,10 +151,11 @@ describe.concurrent('Slack', () => {
     expect(await routine.payloads(1)).toEqual([event]);
   });
 
-  it('reads slash commands and interactions', async () => {
+  it('reads slash commands and interactions, and answers them with an empty 200', async () => {
     const { hook, routine } = await sender('slack');
     for (const body of ['command=%2Fship&text=to+prod', 'payload={"type":"block_actions"}']) {
-      await hook.send(body, { ...fromSlack(hook.secret, body), ...FORM });
+      const reply = await hook.send(body, { ...fromSlack(hook.secret, body), ...FORM });
+      expect(reply).toMatchObject({ status: 200, body: '' });
     }
     expect(await routine.payloads(2)).toEqual([
       { command: '/ship', text: 'to prod' },

@@ -29,6 +29,8 @@ export interface Provider {
   label(delivery: Delivery, payload: unknown): Labels;
   /** The reply, if the request only checks the URL and is no event. */
   handshake?(payload: unknown): object | undefined;
+  /** Whether the sender takes only an empty 200 for success, and so gets no receipt. */
+  wantsEmptyReply?(delivery: Delivery, payload: unknown): boolean;
   newSecret?(): string;
   /** Throws an `invalid` error for a secret that no request could be verified with. */
   assertSecret?(secret: string): void;

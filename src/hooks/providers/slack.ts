@@ -30,4 +30,8 @@ export const slack: Provider = {
     textAt(payload, 'type') === 'url_verification'
       ? { challenge: textAt(payload, 'challenge') }
       : undefined,
+  // Any 2xx will do for an event. After a command or an interaction, Slack shows its user an error
+  // for any status but 200, and takes a body for a message.
+  wantsEmptyReply: ({ body }, payload) =>
+    textAt(payload, 'command') !== undefined || body.indexOf('payload=') === 0,
 };
