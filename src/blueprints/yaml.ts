@@ -14,6 +14,13 @@ type LineAt = (offset: number | undefined) => number;
 // The library's own search for repeated keys takes time in the square of their number.
 const PARSING = { merge: true, uniqueKeys: false, prettyErrors: false } as const;
 
+/** What comes along with pasted text, and which the parser's own words would not point to. */
+const PASTED: [RegExp, string][] = [
+  [/^\s*```/, 'Remove the Markdown fence'],
+  [/^\s*\/[/*]/, 'A comment starts with #'],
+  [/(^ *|[:-])\u00a0/, 'Replace the no-break space in this line with a plain one'],
+];
+
 /** The readable form loses a few values, such as the key `<<`. Those are written as JSON. */
 export function toYaml(value: JsonObject): string {
   const readable = YAML.stringify(value, { lineWidth: 0, aliasDuplicateObjects: false });
@@ -34,7 +41,7 @@ export function readYaml(file: BlueprintFile, maxDepth: number, problems: Proble
   const text = file.content.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
   const lineAt: LineAt = (offset = 0) => lineCounter.linePos(offset).line || 1;
   return YAML.parseAllDocuments(text, { ...PARSING, lineCounter }).flatMap((document) => {
-    const fault = faultIn(document);
+    const fault = faultIn(document, text);
     if (fault) {
       problems.add(atLine(file.path, lineAt(fault.offset)), refusal(fault.reason));
       return [];
@@ -52,9 +59,12 @@ export function readYaml(file: BlueprintFile, maxDepth: number, problems: Proble
 }
 
 /** The first thing that is not YAML, or that JSON would silently turn into something else. */
-function faultIn(document: YAML.Document): { offset?: number; reason: string } | undefined {
+function faultIn(
+  document: YAML.Document,
+  text: string,
+): { offset?: number; reason: string } | undefined {
   const [error] = [...document.errors, ...document.warnings];
-  if (error) return { offset: error.pos[0], reason: error.message };
+  if (error) return { offset: error.pos[0], reason: explain(error, text) };
   let fault: ReturnType<typeof faultIn>;
   const stopAt = (node: unknown, reason: string): symbol => {
     fault = { offset: startOf(node), reason };
@@ -81,6 +91,11 @@ function faultIn(document: YAML.Document): { offset?: number; reason: string } |
     },
   });
   return fault;
+}
+
+function explain({ pos: [offset], message }: YAML.YAMLError, text: string): string {
+  const [line = ''] = text.slice(text.lastIndexOf('\n', offset) + 1).split('\n', 1);
+  return PASTED.find(([sign]) => sign.test(line))?.[1] ?? message;
 }
 
 function fieldsOf(document: YAML.Document, node: YAML.Node, maxDepth: number): JsonObject {
