@@ -132,6 +132,18 @@ describe.concurrent('the http step', () => {
     },
   );
 
+  it("does not take a service's database error for its own", async (context) => {
+    const { c } = await calling(
+      context,
+      () => ({ status: 400, body: `${SECRET}: the client is not queryable` }),
+      () => ({}),
+    );
+    expect((await c.run('t')).steps.call).toMatchObject({
+      failed_attempts: 1,
+      error: expect.stringContaining('400: ********: the client'),
+    });
+  });
+
   it('is stopped by the outbound guard, redirects included', async (context) => {
     const forbidden = await startReceiver();
     context.onTestFinished(forbidden.close);
