@@ -2,6 +2,7 @@ import { readEnvironment, type Environment } from '../collections/environment.js
 import { isJsonObject } from '../platform/json.js';
 import type { Platform } from '../platform/platform.js';
 import { MASK } from '../platform/vault.js';
+import { headerSafe } from '../templates/escapes.js';
 import { pathsIn } from '../templates/template.js';
 import type { Run } from './tables.js';
 
@@ -16,6 +17,7 @@ export interface RunSecrets {
 /** Masking a shorter value, such as a region's name, would garble text that merely holds it. */
 const MIN_NAMED_LENGTH = 4;
 const MIN_UNNAMED_LENGTH = 8;
+const MIN_URL_TAIL_LENGTH = 20;
 const NOT_SECRET = /_(BASE_URL|MODEL)$/;
 
 export async function secretsOf(
@@ -26,12 +28,23 @@ export async function secretsOf(
   const environment = await readEnvironment(platform, run.collection_id);
   const named = new Set([...Object.keys(own), ...secretNamesIn(run.definition.step_configs)]);
   const hidden = [...Object.entries(environment), ...Object.entries(own)].flatMap(
-    ([name, value]) => {
-      if (named.has(name)) return value.length >= MIN_NAMED_LENGTH ? [value] : [];
-      return value.length >= MIN_UNNAMED_LENGTH && !NOT_SECRET.test(name) ? [value] : [];
+    ([name, stored]) => {
+      // Space that was pasted in with a secret is dropped on the way, so an echo lacks it.
+      const value = stored.trim();
+      const whole = [stored, value];
+      if (named.has(name))
+        return value.length >= MIN_NAMED_LENGTH ? [...whole, ...tailOf(value)] : [];
+      return value.length >= MIN_UNNAMED_LENGTH && !NOT_SECRET.test(name) ? whole : [];
     },
   );
   return { values: { ...environment, ...own }, redact: redactor(hidden) };
+}
+
+/** A server never sees a webhook's whole URL, so it echoes the part that is the credential. */
+function tailOf(secret: string): string[] {
+  if (!/^https?:\/\//i.test(secret) || !URL.canParse(secret)) return [];
+  const { pathname, search } = new URL(secret);
+  return [pathname + search, pathname].filter((tail) => tail.length >= MIN_URL_TAIL_LENGTH);
 }
 
 function secretNamesIn(configs: Run['definition']['step_configs']): string[] {
@@ -66,6 +79,7 @@ function spellingsOf(secret: string): string[] {
     secret,
     JSON.stringify(secret).slice(1, -1),
     encoded,
+    headerSafe(secret),
     encoded.replaceAll('%2F', '/'),
     new URLSearchParams({ _: secret }).toString().slice('_='.length),
     bytes.toString('base64').replace(/=+$/, ''),

@@ -144,6 +144,24 @@ describe.concurrent('the http step', () => {
     });
   });
 
+  it.for([
+    ['with a space at its end', () => 's3cr3t-pasted ', { 'X-Key': '{{ secrets.OWN }}' }],
+    ['that a header cannot carry', () => 's3cr3t é', { 'X-Key': '{{ secrets.OWN }}' }],
+    ['that is the URL', (url: string) => `${url}/services/T0/B0/s3cr3t`, undefined],
+  ] as const)('masks the echo of a secret %s', async ([, secretFor, headers], context) => {
+    let OWN = '';
+    const { c } = await calling(
+      context,
+      ({ headers, path }) => ({ body: { echo: headers['x-key'] ?? path } }),
+      (url) => {
+        OWN = secretFor(url);
+        return headers ? { headers } : { url: '{{ secrets.OWN }}' };
+      },
+    );
+    const run = await c.run('t', {}, { secret_params: { OWN } });
+    expect(run.steps.call.outputs.body).toEqual({ echo: '********' });
+  });
+
   it('is stopped by the outbound guard, redirects included', async (context) => {
     const forbidden = await startReceiver();
     context.onTestFinished(forbidden.close);
