@@ -31,7 +31,7 @@ const params = z.object({
     .default({}),
   query: z.record(z.string(), z.unknown()).default({}),
   json: z.unknown().optional(),
-  body: textParam.optional(),
+  body: textParam.nullish(),
 });
 
 type Params = z.output<typeof params>;
@@ -91,7 +91,7 @@ function urlOf(inputs: Params): URL {
 }
 
 function requestOf(inputs: Params, url: URL, idempotencyKey: string): RequestInit {
-  const body = inputs.json === undefined ? inputs.body : JSON.stringify(inputs.json);
+  const body = inputs.json == null ? (inputs.body ?? undefined) : JSON.stringify(inputs.json);
   const method = inputs.method ?? (body === undefined ? 'GET' : 'POST');
   if (body !== undefined && (method === 'GET' || method === 'HEAD')) {
     throw invalid('body_not_allowed', `A ${method} request cannot have a body.`);
@@ -103,7 +103,7 @@ function requestOf(inputs: Params, url: URL, idempotencyKey: string): RequestIni
     );
   }
   const headers = new Headers({ 'Idempotency-Key': idempotencyKey, 'User-Agent': 'Rondo' });
-  if (inputs.json !== undefined) headers.set('Content-Type', 'application/json');
+  if (inputs.json != null) headers.set('Content-Type', 'application/json');
   for (const [name, value] of Object.entries(inputs.headers)) headers.set(name, headerSafe(value));
   return { method, headers, body };
 }

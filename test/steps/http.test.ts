@@ -162,6 +162,21 @@ describe.concurrent('the http step', () => {
     expect(run.steps.call.outputs.body).toEqual({ echo: '********' });
   });
 
+  it.for([
+    [{ json: null, body: 'words' }, 'POST', '5'],
+    [{ json: null, body: null }, 'GET', undefined],
+  ] as const)('takes null for no body in %j', async ([config, method, length], context) => {
+    const { c, requests } = await calling(
+      context,
+      () => {},
+      () => config,
+    );
+    await c.run('t');
+    expect(requests.map((one) => [one.method, one.headers['content-length']])).toEqual([
+      [method, length],
+    ]);
+  });
+
   it('is stopped by the outbound guard, redirects included', async (context) => {
     const forbidden = await startReceiver();
     context.onTestFinished(forbidden.close);
