@@ -1,10 +1,12 @@
 import type { Deps } from '../deps.js';
+import { addSecs } from '../platform/clock.js';
 import type { Tx } from '../platform/database.js';
 import { wakeAfterCommit } from '../platform/transaction.js';
 import type { Routine, RoutineChange } from '../routines/tables.js';
 import { LAUNCH_SWEEP } from '../runs/create-run.js';
 import { cancelRun } from '../runs/end-run.js';
 import type { Run, RunSource } from '../runs/tables.js';
+import { backlogSettings } from './backlog.js';
 import type { Refusal } from './refusals.js';
 
 /** Runs that somebody asked for by hand: neither a pause nor a newer fire takes them away. */
@@ -42,24 +44,36 @@ export async function applyOverlap(
   };
 }
 
-/** Starts a routine's oldest held run, if none of its runs is under way. Takes the routine's lock. */
-export async function releaseNext({ clock }: Deps, tx: Tx, routineId: number): Promise<void> {
+/**
+ * Starts a routine's oldest held run, if none of its runs is under way. A routine that has come to
+ * allow overlaps may never be idle, so it starts them all, spread out. Takes the routine's lock.
+ */
+export async function releaseNext(
+  { clock, config }: Deps,
+  tx: Tx,
+  routineId: number,
+): Promise<void> {
   const routine = await tx
     .selectFrom('routines')
-    .select('status')
+    .select(['status', 'overlap_policy'])
     .where('id', '=', routineId)
     .forNoKeyUpdate()
     .executeTakeFirst();
   if (!routine) return;
+  const inTurn = routine.overlap_policy !== 'allow_all';
   const sources = routine.status === 'running' ? undefined : REQUESTED;
-  const [next] = await openRuns(tx, routineId, 'held', 1, sources);
-  if (!next || (await openRuns(tx, routineId, 'active', 1)).length > 0) return;
-  await tx
-    .updateTable('runs')
-    .set({ launch: 'due', check_at: clock.now() })
-    .where('id', '=', next.id)
-    .where('launch', '=', 'held')
-    .execute();
+  const held = await openRuns(tx, routineId, 'held', inTurn ? 1 : undefined, sources);
+  if (held.length === 0) return;
+  if (inTurn && (await openRuns(tx, routineId, 'active', 1)).length > 0) return;
+  const { gapSecs } = backlogSettings(config);
+  for (const [place, run] of held.entries()) {
+    await tx
+      .updateTable('runs')
+      .set({ launch: 'due', check_at: addSecs(clock.now(), place * gapSecs) })
+      .where('id', '=', run.id)
+      .where('launch', '=', 'held')
+      .execute();
+  }
   wakeAfterCommit(tx, LAUNCH_SWEEP);
 }
 
@@ -73,16 +87,16 @@ export async function settleHeldRuns(
   tx: Tx,
   { before, after }: RoutineChange,
 ): Promise<void> {
-  if (!before || before.status === after?.status) return;
+  if (!before) return;
   if (!after) return cancelHeld(deps, tx, before.id, 'Its routine was deleted.', () => true);
-  if (after.status === 'running') return releaseNext(deps, tx, after.id);
-  await cancelHeld(
-    deps,
-    tx,
-    after.id,
-    'Its routine was paused.',
-    (run) => run.source === 'schedule',
-  );
+  const statusChanged = before.status !== after.status;
+  if (statusChanged && after.status !== 'running') {
+    const isTimed = (run: Pick<Run, 'source'>): boolean => run.source === 'schedule';
+    await cancelHeld(deps, tx, after.id, 'Its routine was paused.', isTimed);
+  }
+  if (statusChanged || before.overlap_policy !== after.overlap_policy) {
+    await releaseNext(deps, tx, after.id);
+  }
 }
 
 /** The end of one may release the next, which is still pending and so is cancelled in its turn. */
