@@ -12,6 +12,11 @@ import type { Refusal } from './refusals.js';
 /** Runs that somebody asked for by hand: neither a pause nor a newer fire takes them away. */
 const REQUESTED: RunSource[] = ['backfill', 'replay'];
 
+/** A run that is `waiting` has no workflow yet: it is held, or paced. */
+const LAUNCHES = { active: ['due', 'sent'], held: ['held'], waiting: ['held', 'due'] } as const;
+
+type OpenRun = Pick<Run, 'id' | 'source'>;
+
 /** Applies a routine's overlap policy to a new fire. The caller holds the routine's lock. */
 export async function applyOverlap(
   deps: Deps,
@@ -22,9 +27,14 @@ export async function applyOverlap(
   if (policy === 'allow_all') return 'start';
   if (policy === 'cancel_other') {
     const reason = 'A newer fire replaced it (overlap_policy cancel_other).';
-    await cancelHeld(deps, tx, routine.id, reason, (run) => !REQUESTED.includes(run.source));
-    for (const run of await openRuns(tx, routine.id, 'active'))
-      await cancelRun(deps, tx, run.id, reason);
+    const held = await openRuns(tx, routine.id, 'held');
+    await cancelEach(
+      deps,
+      tx,
+      held.filter((run) => !REQUESTED.includes(run.source)),
+      reason,
+    );
+    await cancelEach(deps, tx, await openRuns(tx, routine.id, 'active'), reason);
   }
   const [active] = await openRuns(tx, routine.id, 'active', 1);
   if (!active) return 'start';
@@ -81,18 +91,20 @@ export async function releaseAfterRun(deps: Deps, tx: Tx, run: Run): Promise<voi
   if (run.routine_id !== null) await releaseNext(deps, tx, run.routine_id);
 }
 
-/** A pause drops buffered timed fires, so a resume brings no burst. Buffered events wait for it. */
+/** A pause drops timed fires that wait, so a resume brings no burst. Buffered events wait for it. */
 export async function settleHeldRuns(
   deps: Deps,
   tx: Tx,
   { before, after }: RoutineChange,
 ): Promise<void> {
   if (!before) return;
-  if (!after) return cancelHeld(deps, tx, before.id, 'Its routine was deleted.', () => true);
+  const cancelWaiting = async (reason: string, matches: (run: OpenRun) => boolean): Promise<void> =>
+    cancelEach(deps, tx, (await openRuns(tx, before.id, 'waiting')).filter(matches), reason);
+  // Whoever called run-now has been told that the run has started.
+  if (!after) return cancelWaiting('Its routine was deleted.', (run) => run.source !== 'run_now');
   const statusChanged = before.status !== after.status;
   if (statusChanged && after.status !== 'running') {
-    const isTimed = (run: Pick<Run, 'source'>): boolean => run.source === 'schedule';
-    await cancelHeld(deps, tx, after.id, 'Its routine was paused.', isTimed);
+    await cancelWaiting('Its routine was paused.', (run) => run.source === 'schedule');
   }
   if (statusChanged || before.overlap_policy !== after.overlap_policy) {
     await releaseNext(deps, tx, after.id);
@@ -100,31 +112,23 @@ export async function settleHeldRuns(
 }
 
 /** The end of one may release the next, which is still pending and so is cancelled in its turn. */
-async function cancelHeld(
-  deps: Deps,
-  tx: Tx,
-  routineId: number,
-  reason: string,
-  matches: (run: Pick<Run, 'source'>) => boolean,
-): Promise<void> {
-  for (const run of await openRuns(tx, routineId, 'held')) {
-    if (matches(run)) await cancelRun(deps, tx, run.id, reason);
-  }
+async function cancelEach(deps: Deps, tx: Tx, runs: OpenRun[], reason: string): Promise<void> {
+  for (const run of runs) await cancelRun(deps, tx, run.id, reason);
 }
 
 function openRuns(
   tx: Tx,
   routineId: number,
-  kind: 'active' | 'held',
+  kind: keyof typeof LAUNCHES,
   limit?: number,
   sources?: RunSource[],
-): Promise<Pick<Run, 'id' | 'source'>[]> {
+): Promise<OpenRun[]> {
   let query = tx
     .selectFrom('runs')
     .select(['id', 'source'])
     .where('routine_id', '=', routineId)
     .where('ended_at', 'is', null)
-    .where('launch', kind === 'held' ? '=' : '<>', 'held');
+    .where('launch', 'in', LAUNCHES[kind]);
   if (sources) query = query.where('source', 'in', sources);
   return query
     .orderBy('seq')

@@ -51,4 +51,23 @@ describe.concurrent('a run that waits', () => {
     await waitFor(async () => (await statusOf(trajectoryId)) === 'running');
     expect(await statusOf(first)).toBe('running');
   });
+
+  it.for([
+    ['paused', 'POST', '/pause'],
+    ['deleted', 'DELETE', ''],
+  ] as const)(
+    'in a paced backlog is cancelled when its routine is %s',
+    async ([how, method, verb]) => {
+      const { c, routine, busy, deliver, statusOf } = await endlessRoutine('allow_all');
+      const begun = await busy();
+      const { trajectoryId } = await deliver(3);
+
+      await c.request(method, routine.path + verb);
+      expect(await c.trajectory(trajectoryId)).toMatchObject({
+        status: 'cancelled',
+        error: `Its routine was ${how}.`,
+      });
+      expect(await statusOf(begun)).toBe('running');
+    },
+  );
 });
