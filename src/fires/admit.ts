@@ -84,7 +84,7 @@ async function verdictOn(
   return (
     loop(deps.config, routine, fire.event?.lineage ?? []) ??
     (await overRate(tx, routine, deps.clock.now())) ??
-    applyOverlap(deps, tx, routine)
+    applyOverlap(deps, tx, routine, fire)
   );
 }
 

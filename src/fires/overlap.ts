@@ -22,10 +22,16 @@ export async function applyOverlap(
   deps: Deps,
   tx: Tx,
   routine: Routine,
+  fire: { source: RunSource; dueAt: Date },
 ): Promise<'start' | 'hold' | Refusal> {
   const policy = routine.overlap_policy;
   if (policy === 'allow_all') return 'start';
   if (policy === 'cancel_other') {
+    const newer = fire.source === 'schedule' && (await runDueAfter(tx, routine.id, fire.dueAt));
+    if (newer) {
+      const detail = `The run ${newer.id}, of a later due time, had not ended.`;
+      return { reason: 'overlap', detail, blockedBy: newer.id };
+    }
     const reason = 'A newer fire replaced it (overlap_policy cancel_other).';
     const held = await openRuns(tx, routine.id, 'held');
     await cancelEach(
@@ -114,6 +120,20 @@ export async function settleHeldRuns(
 /** The end of one may release the next, which is still pending and so is cancelled in its turn. */
 async function cancelEach(deps: Deps, tx: Tx, runs: OpenRun[], reason: string): Promise<void> {
   for (const run of runs) await cancelRun(deps, tx, run.id, reason);
+}
+
+/** After an outage a Schedule's fires arrive together, in any order. */
+function runDueAfter(tx: Tx, routineId: number, dueAt: Date): Promise<Pick<Run, 'id'> | undefined> {
+  return tx
+    .selectFrom('runs')
+    .select('id')
+    .where('routine_id', '=', routineId)
+    .where('ended_at', 'is', null)
+    .where('source', '=', 'schedule')
+    .where('due_at', '>', dueAt)
+    .orderBy('due_at', 'desc')
+    .limit(1)
+    .executeTakeFirst();
 }
 
 function openRuns(

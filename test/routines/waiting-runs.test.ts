@@ -70,4 +70,16 @@ describe.concurrent('a run that waits', () => {
       expect(await statusOf(begun)).toBe('running');
     },
   );
+
+  it('is not replaced under cancel_other by an older fire that arrives after it', async () => {
+    const { c, routine, busy, deliver, dueAt } = await endlessRoutine('cancel_other');
+    await busy();
+    const { trajectoryId } = await deliver(1);
+    expect(await deliver(2)).toMatchObject({ status: 'skipped' });
+
+    await waitFor(async () => (await c.trajectory(trajectoryId)).status === 'running');
+    expect(await c.get(`${routine.path}/fires?outcome=skipped`)).toMatchObject([
+      { due_at: dueAt(2), reason: 'overlap', blocked_by: trajectoryId },
+    ]);
+  });
 });
