@@ -32,7 +32,8 @@ export function admitScheduledFire(
     if (settled) return resume(tx, settled, fire, workflowId);
 
     const refusal = untimely(routine, dueAt, deps.clock.now());
-    if (refusal?.status === 'missed') await catchUp(deps, tx, routine);
+    if (refusal?.status === 'missed' || dueAt < routine.active_since)
+      await catchUp(deps, tx, routine);
     if (refusal) return refusal;
     const launch = (await pacedLaunch(deps, tx, routine, dueAt)) ?? { by: 'workflow', workflowId };
     const admission = await admitFire(deps, tx, routine, { source: 'schedule', dueAt, launch });
@@ -66,10 +67,10 @@ export function catchUpSecs(routine: Routine): number {
  * The newest may still be inside the catch-up window, and then it is owed a run.
  */
 async function catchUp(deps: Deps, tx: Tx, routine: Routine): Promise<void> {
-  if (routine.overlap_policy !== 'skip' || !routine.cadence) return;
+  if (routine.status !== 'running' || routine.overlap_policy !== 'skip' || !routine.cadence) return;
   const now = deps.clock.now();
   const [dueAt] = lastDueTimes(routine.cadence, addSecs(now, -catchUpSecs(routine)), now, 1);
-  if (!dueAt || (await settledFire(tx, routine.id, dueAt))) return;
+  if (!dueAt || dueAt < routine.active_since || (await settledFire(tx, routine.id, dueAt))) return;
   await admitFire(deps, tx, routine, { source: 'schedule', dueAt, launch: { by: 'sweep' } });
 }
 

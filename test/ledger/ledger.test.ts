@@ -143,6 +143,22 @@ describe.concurrent('the ledger', () => {
     expect(await fires('outcome=missed')).toHaveLength(4);
   });
 
+  it('runs the newest due time when a fire from before a change has been in its way', async () => {
+    const body = { cadence: DAILY, catchup_window_secs: DAY_MS / 1000 };
+    const { routine, fires, silentSince } = await newRoutine(body);
+    const dueAt = (daysAgo: number) =>
+      iso(new Date(Date.parse(routine.next_run_at) - daysAgo * DAY_MS));
+    const fire = { routineId: routine.id, scheduleId: routine.schedule_id, firstRunId: 'a' };
+    const deliver = () =>
+      admitScheduledFire(rondo.deps, { ...fire, dueAt: dueAt(2) }, unique('workflow'));
+    expect(await deliver()).toMatchObject({ status: 'dropped' });
+    expect(await fires()).toEqual([]);
+
+    await silentSince(Date.now() - DAY_MS);
+    expect(await deliver()).toMatchObject({ status: 'dropped' });
+    expect(await fires()).toMatchObject([{ due_at: dueAt(1), outcome: 'started' }]);
+  });
+
   it('runs the newest due time when a stale fire has been holding up the Schedule', async () => {
     const body = { cadence: DAILY, catchup_window_secs: DAY_MS / 1000 };
     const { c, routine, fires, silentSince } = await newRoutine(body);
