@@ -28,6 +28,8 @@ const listQuery = offsetPage.extend({
     .describe('The id that the page before ended with.'),
 });
 
+const GATED_PATH = /^\/api\/v1\/((routines|fires)\/|tasks\/[^/]+\/[^/]+\/init-params-schema$)/;
+
 const STATUS_CHANGES = [
   { verb: 'pause', changes: { paused: true }, summary: 'Stop a routine from firing' },
   { verb: 'resume', changes: { paused: false }, summary: 'Let a paused routine fire again' },
@@ -42,7 +44,7 @@ export function assertRoutinesEnabled(config: Deps['config']): void {
 
 export function routinesGate({ config }: Deps): MiddlewareHandler {
   return (http, next) => {
-    if (http.req.path.startsWith('/api/v1/routines/')) assertRoutinesEnabled(config);
+    if (GATED_PATH.test(http.req.path)) assertRoutinesEnabled(config);
     return next();
   };
 }

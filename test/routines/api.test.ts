@@ -191,10 +191,16 @@ describe.concurrent('the routines API', () => {
       PORT: String(await freePort()),
     });
     const api = apiClient(off.url!, c.token);
-    expect(await api.request('GET', `routines/${c.name}`)).toMatchObject({
-      status: 404,
-      body: { code: 'routines_disabled' },
-    });
+    for (const path of [
+      `routines/${c.name}`,
+      `tasks/${c.name}/t/init-params-schema`,
+      `fires/${c.name}?routine_ids=1`,
+    ]) {
+      expect(await api.request('GET', path)).toMatchObject({
+        status: 404,
+        body: { code: 'routines_disabled' },
+      });
+    }
     expect(await api.get(`tasks/${c.name}`)).toHaveLength(1);
     await off.stop();
   });
