@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Deps } from '../deps.js';
 import { route, type Route } from '../http/route.js';
 import { ROUTINE_PATH } from '../routines/routes.js';
@@ -12,6 +13,7 @@ export function fireRoutes(deps: Deps): Route[] {
       path: `${ROUTINE_PATH}/run-now`,
       tag: 'Routines',
       summary: 'Fire a routine at once, whatever its cadence, status and overlap policy',
+      body: z.strictObject({}),
       reply: runReplySchema,
       handle: (request) => runNow(deps, request, idempotencyOf(request.http)),
     }),

@@ -96,6 +96,16 @@ describe.concurrent('the routines API', () => {
     expect(await c.get(`routines/${c.name}`)).toEqual([]);
   });
 
+  it('refuses parameters for run-now, which would not apply', async () => {
+    const c = await withTask();
+    const { path } = await c.createRoutine('t', { cadence: MANUAL });
+    expect(await c.request('POST', `${path}/run-now`, { init_params: { size: 1 } })).toMatchObject({
+      status: 400,
+      body: { unknown_keys: ['init_params'] },
+    });
+    expect(await c.get(`${path}/runs`)).toEqual([]);
+  });
+
   it('lists the keys that may be overridden', async () => {
     const c = await withTask();
     expect((await c.get(`tasks/${c.name}/t/init-params-schema`)).keys).toEqual([
