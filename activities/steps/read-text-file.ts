@@ -1,11 +1,10 @@
 import { buffer } from 'node:stream/consumers';
 import { z } from 'zod';
-import { findFile, readChunks } from '../../src/files/files.js';
+import { findFile, findRunFile, readChunks } from '../../src/files/files.js';
 import { notFound } from '../../src/platform/errors.js';
 import { decodeText } from '../../src/platform/text.js';
 import { outputTooLarge, runSettings } from '../../src/runs/settings.js';
 import { defineStep } from '../../src/tasks/step-type.js';
-import { pathInRun } from './save-text-file.js';
 
 export const readTextFile = defineStep({
   name: 'read_text_file',
@@ -15,7 +14,7 @@ export const readTextFile = defineStep({
   params: z.object({ path: z.string() }),
   outputs: { text: "The file's text." },
   async run({ path }, { deps, run }) {
-    const file = (await findFile(deps.db, pathInRun(run, path))) ?? (await findFile(deps.db, path));
+    const file = (await findRunFile(deps.db, run.id, path)) ?? (await findFile(deps.db, path));
     if (file?.collection_id !== run.collection_id) throw notFound('file', path);
     if (file.size_bytes > runSettings(deps.config).maxOutputBytes)
       throw outputTooLarge(deps.config);

@@ -21,6 +21,6 @@ export const saveTextFile = defineStep({
   },
 });
 
-export function pathInRun(run: Run, name: string): string {
+function pathInRun(run: Run, name: string): string {
   return `${storagePathOf(run)}/${run.id}/${name}`;
 }

@@ -1,5 +1,5 @@
 import { basename } from 'node:path/posix';
-import type { Generated, Selectable } from 'kysely';
+import { sql, type Generated, type Selectable } from 'kysely';
 import type { Collection } from '../collections/tables.js';
 import { randomHex } from '../platform/crypto.js';
 import type { Db, Tx } from '../platform/database.js';
@@ -84,6 +84,18 @@ export function checkedName(name: string): string {
 
 export function findFile(db: Db, path: string): Promise<StoredFile | undefined> {
   return db.selectFrom('files').selectAll().where('path', '=', path).executeTakeFirst();
+}
+
+/** A file that a run has saved. Its folder holds the task's name, which may have changed since. */
+export function findRunFile(db: Db, runId: string, name: string): Promise<StoredFile | undefined> {
+  const tail = `/${runId}/${name}`;
+  return db
+    .selectFrom('files')
+    .selectAll()
+    .where('run_id', '=', runId)
+    .where(sql<boolean>`right(path, length(${tail}::text)) = ${tail}`)
+    .orderBy('created_at', 'desc')
+    .executeTakeFirst();
 }
 
 export async function* readChunks(db: Db, file: StoredFile): AsyncGenerator<Buffer> {

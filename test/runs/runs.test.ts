@@ -148,6 +148,25 @@ describe.concurrent('a run', () => {
     await gate.close();
   });
 
+  it('finds the files that it saved when its task is renamed meanwhile', async ({
+    onTestFinished,
+  }) => {
+    const c = await rondo.collection();
+    const renamer = await startReceiver(
+      async () => void (await c.put(`tasks/${c.name}/t`, { name: 'u' })),
+    );
+    onTestFinished(renamer.close);
+    await c.createTask('t', {
+      save: { activity: 'save_text_file', text: 'kept', path: 'a.txt' },
+      rename: { activity: 'http', url: renamer.url },
+      read: { activity: 'read_text_file', path: 'a.txt' },
+    });
+    expect(await c.run('t')).toMatchObject({
+      task_name: 'u',
+      steps: { read: { outputs: { text: 'kept' } } },
+    });
+  });
+
   it('starts once for one Idempotency-Key', async () => {
     const c = await rondo.collection();
     await c.createTask('t', { a: echo('x') });
