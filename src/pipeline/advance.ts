@@ -8,6 +8,7 @@ import { appendLogs, type LogLine } from '../runs/logs.js';
 import { findRun } from '../runs/store.js';
 import type { Run } from '../runs/tables.js';
 import { beginStep } from './begin-step.js';
+import { cancelUnstartedChildren } from './fan-out.js';
 import { adoptExecution } from './reset.js';
 import type { Results } from './step-inputs.js';
 import { insertSteps, readStepStates, settleStep, type StepRow } from './step-records.js';
@@ -57,6 +58,7 @@ export async function advanceRun(
   if (!run) return { kind: 'ended', status: 'dropped', reason: 'The run has no record here.' };
   if (run.ended_at) return endedAs(run);
 
+  if (progress.interruption) await cancelUnstartedChildren(deps, run);
   const ending = imposedEnding(deps, run, progress.interruption);
   if (!ending && progress.cursor > 0) await settlePrevious(deps, run, progress);
   const batch = ending

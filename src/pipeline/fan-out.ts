@@ -5,6 +5,7 @@ import { invalid } from '../platform/errors.js';
 import type { JsonObject } from '../platform/json.js';
 import { jsonObject } from '../platform/validation.js';
 import { childOf, createRun } from '../runs/create-run.js';
+import { endRun } from '../runs/end-run.js';
 import { followRun } from '../runs/follow.js';
 import { startOf } from '../runs/launch.js';
 import type { Run } from '../runs/tables.js';
@@ -112,6 +113,19 @@ export async function collectChildren(
       status,
     })),
   });
+}
+
+/** Children are recorded ahead of their turn, and a fan-out that was stopped gives them none. */
+export async function cancelUnstartedChildren(deps: Deps, run: Run): Promise<void> {
+  const children = await deps.db
+    .selectFrom('runs')
+    .select('id')
+    .where('parent_id', '=', run.id)
+    .where('status', '=', 'pending')
+    .where('idempotency_key', 'like', 'fan-out:%')
+    .execute();
+  const ending = { status: 'cancelled', error: 'Its fan-out ended before starting it.' } as const;
+  for (const { id } of children) await deps.transact((tx) => endRun(deps, tx, id, ending));
 }
 
 const COLUMNS = [

@@ -298,6 +298,24 @@ describe.concurrent('fan-out', () => {
     await waitFor(async () => (await counts()).cancelled === 3);
   });
 
+  it('leaves no child pending when it times out and the run goes on', async () => {
+    const c = await rondo.collection();
+    await c.createTask('child', { wait: nap(600) });
+    await c.createTask('t', {
+      each: {
+        ...emit,
+        child_workflow_name: 'child',
+        max_concurrency: 1,
+        timeout_secs: 8,
+        continue_on_error: true,
+      },
+      rest: nap(600),
+    });
+    const { trajectory_id } = await c.start('t', { items: [1, 2, 3] });
+    await atStep(c, trajectory_id, 'rest');
+    expect((await c.get(`db/stats/${c.name}/child`)).by_status.pending).toBe(0);
+  });
+
   it('stops a task that fans out to itself', async () => {
     const c = await rondo.collection();
     await c.createTask('t', { each: { ...emit, child_workflow_name: 't' } }, { items: [1] });
