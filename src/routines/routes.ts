@@ -4,8 +4,8 @@ import type { Deps } from '../deps.js';
 import { route, type Route } from '../http/route.js';
 import { RondoError } from '../platform/errors.js';
 import { offsetPage, pageLimit, queryInteger } from '../platform/validation.js';
-import { listRuns, runFilterSchema } from '../runs/list.js';
-import { trajectoriesOf, trajectorySchema } from '../runs/trajectory.js';
+import { listRuns, presentPage, runFilterSchema } from '../runs/list.js';
+import { trajectorySchema } from '../runs/trajectory.js';
 import { getTask } from '../tasks/store.js';
 import { presentRoutine } from './present.js';
 import { createRoutine, deleteRoutine, updateRoutine } from './routines.js';
@@ -136,7 +136,7 @@ export function routineRoutes(deps: Deps): Route[] {
           { collectionId: collection_id, routineId: id },
           request.query,
         );
-        return trajectoriesOf(deps, runs, request.query.view);
+        return presentPage(deps, runs, request.query.view);
       },
     }),
   ];

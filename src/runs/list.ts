@@ -5,8 +5,9 @@ import { invalid } from '../platform/errors.js';
 import type { Platform } from '../platform/platform.js';
 import { pageLimit, queryInteger, timestamp } from '../platform/validation.js';
 import { runStats } from './counts.js';
+import { runSettings } from './settings.js';
 import { RUN_STATUSES, type Run } from './tables.js';
-import { trajectoriesOf, trajectorySchema } from './trajectory.js';
+import { trajectoriesOf, trajectorySchema, type Trajectory, type View } from './trajectory.js';
 
 export const runFilterSchema = z.strictObject({
   status: z.enum(RUN_STATUSES).optional(),
@@ -69,6 +70,31 @@ async function seqOf(db: Db, collectionId: number, id: string): Promise<number> 
   throw invalid('invalid_cursor', 'before must be the id of a trajectory or an ISO 8601 time.');
 }
 
+/** Steps' values are weighed in Postgres first, as a page of them can be more than a process holds. */
+export async function presentPage(
+  platform: Pick<Platform, 'db' | 'config'>,
+  runs: Run[],
+  view: View,
+): Promise<Trajectory[]> {
+  const { maxPageBytes } = runSettings(platform.config);
+  if (view === 'full' && runs.length > 1 && (await stepBytes(platform.db, runs)) > maxPageBytes) {
+    const message = `The steps of these runs hold more than ${maxPageBytes} bytes (RONDO_MAX_PAGE_BYTES); ask for view=summary or a lower limit.`;
+    throw invalid('page_too_large', message);
+  }
+  return trajectoriesOf(platform, runs, view);
+}
+
+async function stepBytes(db: Db, runs: Run[]): Promise<number> {
+  const { bytes } = await db
+    .selectFrom('run_steps')
+    .select(
+      sql<number | null>`sum(octet_length(inputs::text) + octet_length(outputs::text))`.as('bytes'),
+    )
+    .where('run_id', '=', sql<string>`any(${runs.map((run) => run.id)})`)
+    .executeTakeFirstOrThrow();
+  return bytes ?? 0;
+}
+
 export async function pageOfRuns(
   platform: Pick<Platform, 'db' | 'config'>,
   scope: Omit<Scope, 'routineId'>,
@@ -79,7 +105,7 @@ export async function pageOfRuns(
     listRuns(platform.db, scope, { ...query, offset: (page - 1) * limit, limit: limit + 1 }),
     countRuns(platform.db, scope, status),
   ]);
-  const trajectories = await trajectoriesOf(platform, runs.slice(0, limit), view);
+  const trajectories = await presentPage(platform, runs.slice(0, limit), view);
   return { trajectories, total, page, limit, has_more: runs.length > limit };
 }
 

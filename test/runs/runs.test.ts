@@ -7,6 +7,7 @@ const rondo = useRondo({
   RONDO_MAX_FAN_OUT_DEPTH: '2',
   TEMPORAL_UI_URL: 'http://127.0.0.1:1',
   RONDO_MAX_STEP_OUTPUT_BYTES: '3000000',
+  RONDO_MAX_PAGE_BYTES: '300000',
 });
 
 const echo = (text: unknown) => ({ activity: 'text_echo', text });
@@ -324,6 +325,18 @@ describe.concurrent('fan-out', () => {
 });
 
 describe.concurrent('lists', () => {
+  it('refuse a page that is too large by name, and still give it in parts or in summary', async () => {
+    const c = await rondo.collection();
+    await c.createTask('t', { a: echo('x'.repeat(100_000)) });
+    await Promise.all([c.run('t'), c.run('t')]);
+    expect(await c.request('GET', `runs/${c.name}`)).toMatchObject({
+      status: 400,
+      body: { detail: expect.stringContaining('RONDO_MAX_PAGE_BYTES') },
+    });
+    expect((await c.get(`runs/${c.name}?limit=1`)).trajectories).toHaveLength(1);
+    expect((await c.get(`runs/${c.name}?view=summary`)).trajectories).toHaveLength(2);
+  });
+
   it('page to their end, newest first, with exact totals, labels and stats', async () => {
     const c = await rondo.collection();
     await c.createTask('t', { a: echo('{{ init_params.n }}') });
