@@ -50,7 +50,7 @@ async function request<T>(method: string, path: string, body?: unknown): Promise
   if (response.ok) return (response.status === 204 ? undefined : await response.json()) as T;
   const reply = (await response.json().catch(() => ({}))) as { detail?: string; code?: string };
   const message = reply.detail ?? `The server answered ${response.status}.`;
-  if (response.status === 401 && token.get() === bearer) {
+  if (reply.code === 'invalid_token' && token.get() === bearer) {
     refusal.set(message);
     token.set(null);
   }

@@ -23,6 +23,7 @@ const cache = new Map<string, unknown>();
 const changes = createStore(0);
 token.subscribe(() => cache.clear());
 document.addEventListener('visibilitychange', () => document.hidden || refreshAll());
+for (const change of ['online', 'offline']) addEventListener(change, refreshAll);
 
 /** Makes everything on the page read again now. */
 export function refreshAll(): void {

@@ -11,6 +11,12 @@ const formats = {
   minute: new Intl.DateTimeFormat(undefined, clock),
   second: new Intl.DateTimeFormat(undefined, { ...day, ...clock, second: '2-digit' }),
   weekday: new Intl.DateTimeFormat(undefined, { ...day, ...clock, weekday: 'short' }),
+  weekdaySecond: new Intl.DateTimeFormat(undefined, {
+    ...day,
+    ...clock,
+    weekday: 'short',
+    second: '2-digit',
+  }),
   log: new Intl.DateTimeFormat(undefined, {
     ...clock,
     second: '2-digit',
@@ -30,13 +36,13 @@ export function formatTime(time: string | number, format: TimeFormat = 'second')
 
 /** Seconds are shown only for a time that has some. */
 export function formatDueTime(time: string): string {
-  return formatTime(time, new Date(time).getSeconds() === 0 ? 'weekday' : 'second');
+  return formatTime(time, new Date(time).getSeconds() === 0 ? 'weekday' : 'weekdaySecond');
 }
 
 export function formatDuration(secs: number): string {
   if (secs < 0.9995) return `${Math.round(Math.max(0, secs) * 1000)}ms`;
-  if (secs < 60) return `${Number(secs.toFixed(secs < 10 ? 2 : 1))}s`;
-  return inUnits(secs, 2);
+  if (secs < 59.95) return `${Number(secs.toFixed(secs < 10 ? 2 : 1))}s`;
+  return inUnits(Math.round(secs), 2);
 }
 
 export function formatRelative(time: string, nowMs: number): string {

@@ -42,19 +42,21 @@ export function Form({
       }}
     >
       {children}
-      <ErrorNotice error={error} />
-      <div className="row form-buttons">
-        {buttons}
-        <Button
-          type="submit"
-          writes
-          variant={danger ? 'danger' : 'primary'}
-          pending={pending}
-          disabled={disabled}
-        >
-          {verb}
-        </Button>
-      </div>
+      <footer className="stack form-footer">
+        <ErrorNotice error={error} />
+        <div className="row">
+          {buttons}
+          <Button
+            type="submit"
+            writes
+            variant={danger ? 'danger' : 'primary'}
+            pending={pending}
+            disabled={disabled}
+          >
+            {verb}
+          </Button>
+        </div>
+      </footer>
     </form>
   );
 }

@@ -7,13 +7,14 @@ const MINUTE_MS = 60_000;
 
 interface Props {
   title: string;
-  /** One for each minute, oldest first. */
-  values: number[];
+  /** One for each minute, newest first, as the API gives them. */
+  minutes: number[];
   format: (value: number) => string;
   tone: 'accent' | 'busy' | 'good' | 'bad';
 }
 
-export function Chart({ title, values, format, tone }: Props): ReactNode {
+export function Chart({ title, minutes, format, tone }: Props): ReactNode {
+  const values = minutes.toReversed();
   const [pointed, setPointed] = useState<number>();
   const peak = Math.max(0, ...values);
   const top = roundUp(peak);

@@ -84,17 +84,17 @@ function Dashboard({ metrics }: { metrics: Metrics }): ReactNode {
         ]}
       />
       <div className="halves">
-        <Chart title="Calls a second" values={metrics.RPS} format={formatNumber} tone="accent" />
+        <Chart title="Calls a second" minutes={metrics.RPS} format={formatNumber} tone="accent" />
         <Chart
           title="Latency, 95th percentile"
-          values={metrics.LatencyP95}
+          minutes={metrics.LatencyP95}
           format={formatMs}
           tone="busy"
         />
-        <Chart title="Error rate" values={metrics.ErrorRates} format={formatPercent} tone="bad" />
+        <Chart title="Error rate" minutes={metrics.ErrorRates} format={formatPercent} tone="bad" />
         <Chart
           title="Distinct callers"
-          values={metrics.UniqueUsers}
+          minutes={metrics.UniqueUsers}
           format={formatNumber}
           tone="good"
         />

@@ -10,6 +10,7 @@ import { ErrorNotice, Notice } from '../../ui/states.js';
 import { toast } from '../../ui/toast.js';
 import { DueTimes } from './due-times.js';
 
+const MINUTE_MS = 60_000;
 const DAY_MS = 86_400_000;
 const SHOWN_TIMES = 5;
 
@@ -74,8 +75,9 @@ export function ReplayDialog({ routine, onClose }: Props): ReactNode {
 
 export function BackfillDialog({ routine, onClose }: Props): ReactNode {
   const [draft, bind] = useDraft(() => ({
-    start: toLocalInput(Date.now() - DAY_MS),
-    end: toLocalInput(Date.now()),
+    // The last day, but not before the routine was made. The fields drop seconds, so round up.
+    start: toLocalInput(Math.max(Date.now() - DAY_MS, Date.parse(routine.created_at)) + MINUTE_MS),
+    end: toLocalInput(Date.now() + MINUTE_MS),
   }));
   const path = `${routinePath(routine)}/backfill`;
   const body = { start: fromLocalInput(draft.start), end: fromLocalInput(draft.end) };

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { explain, outcomeOf, useFires, type Fire } from '../../api/fires.js';
 import type { Routine } from '../../api/routines.js';
 import { useSession } from '../../api/session.js';
-import { formatNumber, formatTime, humanize } from '../../lib/format.js';
+import { formatNumber, formatTime, humanize, shortId } from '../../lib/format.js';
 import { useSearch } from '../../lib/router.js';
 import { CursorPager, PAGE_SIZE } from '../../ui/pager.js';
 import { Empty, Loaded, NoMatches } from '../../ui/states.js';
@@ -18,7 +18,12 @@ const COLUMNS: Column<Fire>[] = [
     cell: (fire) => (
       <Lines
         main={<Time time={fire.due_at} />}
-        sub={fire.count > 1 && `from ${formatTime(fire.first_due_at)}`}
+        sub={
+          <>
+            {fire.count > 1 && `from ${formatTime(fire.first_due_at)} `}
+            <span className="phone-only">{explain(fire)}</span>
+          </>
+        }
       />
     ),
   },
@@ -33,11 +38,12 @@ const COLUMNS: Column<Fire>[] = [
   },
   { title: 'Source', from: 'desktop', width: 100, cell: (fire) => humanize(fire.source) },
   {
-    title: 'Why',
+    title: 'Run or reason',
     from: 'tablet',
     cell: (fire) => (
       <span className="muted" title={explain(fire)}>
-        {explain(fire)}
+        {explain(fire) ||
+          (fire.trajectory_id && <code className="faint">{shortId(fire.trajectory_id)}</code>)}
       </span>
     ),
   },

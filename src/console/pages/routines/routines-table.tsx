@@ -41,20 +41,25 @@ export function RoutinesTable({
             <Lines
               mark={<StatusIcon status={stateOf(routine)} />}
               main={routine.title ?? routine.name}
-              sub={routine.task_name}
+              sub={
+                <>
+                  <span className="from-tablet">{routine.task_name}</span>
+                  <span className="phone-only">{describeTiming(routine)}</span>
+                </>
+              }
             />
           ),
         },
         {
           title: 'When',
           from: 'tablet',
-          width: '32%',
+          width: '31%',
           cell: (routine) => <Timing routine={routine} />,
         },
         {
           title: 'Next run',
           from: 'desktop',
-          width: 160,
+          width: 172,
           cell: (routine) => <NextRun routine={routine} />,
         },
         {
@@ -84,7 +89,8 @@ export function RoutinesTable({
 function Timing({ routine }: { routine: Routine }): ReactNode {
   const icon = routine.trigger?.type === 'webhook' ? 'hook' : routine.trigger ? 'event' : 'clock';
   const words = describeTiming(routine);
-  return <Lines mark={<Icon name={icon} />} main={<span title={words}>{words}</span>} />;
+  const [, when = words, zone] = (routine.cadence && /^(.*) \((\S+)\)$/.exec(words)) ?? [];
+  return <Lines mark={<Icon name={icon} />} main={<span title={words}>{when}</span>} sub={zone} />;
 }
 
 function NextRun({ routine }: { routine: Routine }): ReactNode {

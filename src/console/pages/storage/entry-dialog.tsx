@@ -30,7 +30,8 @@ export function EntryDialog(props: {
     value: entry ? pretty(entry.value) : '',
     until: entry ? (entry.expires_at ?? 'forever') : '14 days',
   });
-  const kept = draft.until.endsWith('Z') ? draft.until : entry?.expires_at;
+  // A run may renew the entry while this is open; the choice must stay among the options.
+  const kept = LIFETIMES.includes(draft.until) ? entry?.expires_at : draft.until;
   async function save(): Promise<void> {
     const body = {
       value: parseJsonField('Value', draft.value),
