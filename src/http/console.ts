@@ -27,8 +27,8 @@ export function consoleFiles(): MiddlewareHandler {
     const { method, path } = http.req;
     const isPage = PAGE_PATH.test(path);
     if (!['GET', 'HEAD'].includes(method) || !(isPage || ASSET_PATH.test(path))) return next();
-    const response = await (isPage ? page : asset)(http, next);
-    if (!response) return;
+    const response = await (isPage ? page : asset)(http, () => Promise.resolve());
+    if (!response) return next();
     response.headers.set('Content-Security-Policy', POLICY);
     response.headers.set('Referrer-Policy', 'no-referrer');
     // An asset's name holds a hash of its content.
