@@ -109,6 +109,28 @@ describe('routines', () => {
     });
   });
 
+  it("keeps a routine's own hook through an edit, and deletes the routine", async () => {
+    const c = await rondo.collection();
+    await c.createTask('greet', ECHO);
+    const trigger = { type: 'webhook', path: `/hooks/${c.name}`, secret: 'own-secret' };
+    const routine = await c.createRoutine('greet', { name: 'pushed', trigger });
+    const user = await open(c, `/c/${c.name}/routines/greet/pushed/edit`);
+    await user.fill({ Filter: '{"branch": "main"}' });
+    await user.press('Save changes');
+    await user.seesHeading('pushed');
+    expect((await c.get(routine.path)).trigger).toEqual({
+      ...routine.trigger,
+      filter: { branch: 'main' },
+    });
+    await c.post(trigger.path, { branch: 'main' }, { authorization: 'Bearer own-secret' });
+    await user.seesFires('1 completed');
+
+    await user.follow('Edit');
+    await user.press('Delete the routine pushed');
+    await user.press('Delete');
+    await user.sees('No routines yet');
+  });
+
   it('pauses and resumes, and shows changes made elsewhere', async () => {
     const c = await rondo.collection();
     await c.createTask('greet', ECHO);

@@ -1,9 +1,9 @@
 import { createStore } from '../lib/store.js';
-import { withQuery, type QueryValues } from '../lib/url.js';
+import { withQuery } from '../lib/url.js';
 import { token } from './token.js';
 
 const TIMEOUT_MS = 60_000;
-const LIST_PAGE_SIZE = 500;
+export const LIST_PAGE_SIZE = 500;
 
 export class ApiError extends Error {
   /** Status 0 means that no reply came. */
@@ -67,11 +67,11 @@ export const api = {
 };
 
 /** Follows a list that pages by offset to its end. */
-export async function getAll<T>(path: string, query: QueryValues = {}): Promise<T[]> {
+export async function getAll<T>(path: string): Promise<T[]> {
   const items: T[] = [];
   for (;;) {
     const paging = { limit: LIST_PAGE_SIZE, skip: items.length };
-    const page = await api.get<T[]>(withQuery(path, { ...query, ...paging }));
+    const page = await api.get<T[]>(withQuery(path, paging));
     items.push(...page);
     if (page.length < LIST_PAGE_SIZE) return items;
   }

@@ -1,6 +1,6 @@
 import { useEffect, useEffectEvent, useState } from 'react';
 import { createStore } from '../lib/store.js';
-import { api, getAll } from './client.js';
+import { api, getAll, LIST_PAGE_SIZE } from './client.js';
 import { token } from './token.js';
 
 const CACHE_SIZE = 40;
@@ -84,5 +84,8 @@ export function useQuery<T>(key: string | null, options: Options<T> = {}): Query
 
 /** A whole list, for those that are searched and paged in the browser. */
 export function useList<T>(path: string | null, everyMs: number | null = 15_000): Query<T[]> {
-  return useQuery<T[]>(path, { everyMs, load: getAll });
+  // A list that takes several requests is read that much less often.
+  const pause = (items: T[]): number =>
+    (everyMs ?? 0) * (1 + Math.floor(items.length / LIST_PAGE_SIZE));
+  return useQuery<T[]>(path, { everyMs: everyMs === null ? null : pause, load: getAll });
 }

@@ -34,9 +34,10 @@ export function formatTime(time: string | number, format: TimeFormat = 'second')
   return formats[format].format(new Date(time));
 }
 
-/** Seconds are shown only for a time that has some. */
-export function formatDueTime(time: string): string {
-  return formatTime(time, new Date(time).getSeconds() === 0 ? 'weekday' : 'weekdaySecond');
+/** Seconds are shown only if the time, or one that it is listed with, has some. */
+export function formatDueTime(time: string, among = [time]): string {
+  const hasSeconds = among.some((one) => new Date(one).getSeconds() !== 0);
+  return formatTime(time, hasSeconds ? 'weekdaySecond' : 'weekday');
 }
 
 export function formatDuration(secs: number): string {

@@ -21,7 +21,7 @@ const LOOKS = new Map<string, [Tone, IconName]>([
   ['missed', ['warn', 'alert']],
   ['failed', ['bad', 'failed']],
   ['failing', ['bad', 'alert']],
-  ['refused', ['bad', 'failed']],
+
   ['rejected', ['quiet', 'failed']],
   ['cancelled', ['quiet', 'failed']],
   ['skipped', ['quiet', 'skipped']],

@@ -15,12 +15,13 @@ export function Time({ time }: { time: string | null }): ReactNode {
   );
 }
 
-export function RelativeTime({ time }: { time: string | null }): ReactNode {
+/** A time that is `ahead` reads "now" once it has come, until the page learns the next one. */
+export function RelativeTime({ time, ahead }: { time: string | null; ahead?: boolean }): ReactNode {
   const nowMs = useNow();
   if (!time) return <Nothing />;
   return (
     <time dateTime={time} title={formatTime(time, 'full')}>
-      {formatRelative(time, nowMs)}
+      {formatRelative(time, ahead ? Math.min(nowMs, Date.parse(time)) : nowMs)}
     </time>
   );
 }

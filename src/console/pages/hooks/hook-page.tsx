@@ -41,7 +41,7 @@ const COLUMNS: Column<HookRequest>[] = [
     width: '34%',
     cell: ({ detail, fired }) =>
       detail ? (
-        <span className="muted" title={detail}>
+        <span className="reason" title={detail}>
           {detail}
         </span>
       ) : (

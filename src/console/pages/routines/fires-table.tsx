@@ -41,7 +41,7 @@ const COLUMNS: Column<Fire>[] = [
     title: 'Run or reason',
     from: 'tablet',
     cell: (fire) => (
-      <span className="muted" title={explain(fire)}>
+      <span className="reason" title={explain(fire)}>
         {explain(fire) ||
           (fire.trajectory_id && <code className="faint">{shortId(fire.trajectory_id)}</code>)}
       </span>

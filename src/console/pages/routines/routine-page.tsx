@@ -119,7 +119,7 @@ function Upcoming({ routine }: { routine: Routine }): ReactNode {
   const times = useQuery<string[]>(`${routinePath(routine)}/upcoming?count=5`);
   return (
     <Card title="Next runs" aside={<small>{localZone}</small>}>
-      <Loaded query={times}>{(due) => <DueTimes times={due} />}</Loaded>
+      <Loaded query={times}>{(due) => <DueTimes times={due} ahead />}</Loaded>
     </Card>
   );
 }
@@ -137,6 +137,14 @@ function Details({ routine }: { routine: Routine }): ReactNode {
             <Link className="link" href={href('tasks', task_name)}>
               {task_name}
             </Link>,
+          ],
+          [
+            'Hook',
+            trigger?.hook && (
+              <Link className="link" href={href('hooks', trigger.hook)}>
+                {trigger.hook}
+              </Link>
+            ),
           ],
           ['Cron', routine.cadence?.expression && <code>{routine.cadence.expression}</code>],
           ['Last run', <RelativeTime time={routine.last_run_at} />],

@@ -86,7 +86,7 @@ function Summary({ routines }: { routines: Routine[] }): ReactNode {
         { label: 'Paused or draft', value: formatNumber(inState('paused', 'draft').length) },
         {
           label: 'Next fire',
-          value: <RelativeTime time={next?.next_run_at ?? null} />,
+          value: <RelativeTime time={next?.next_run_at ?? null} ahead />,
           note: next?.name,
         },
       ]}

@@ -95,7 +95,7 @@ function Timing({ routine }: { routine: Routine }): ReactNode {
 
 function NextRun({ routine }: { routine: Routine }): ReactNode {
   const { next_run_at: next, status, trigger } = routine;
-  if (next) return <Lines main={<RelativeTime time={next} />} sub={formatDueTime(next)} />;
+  if (next) return <Lines main={<RelativeTime time={next} ahead />} sub={formatDueTime(next)} />;
   const waitsFor = trigger ? 'When triggered' : 'By hand';
   return <span className="faint">{status === 'running' ? waitsFor : humanize(status)}</span>;
 }

@@ -63,7 +63,7 @@ export function Callbacks({ run }: { run: Run }): ReactNode {
       </div>
       {next && (
         <Notice tone="busy">
-          Next attempt: <RelativeTime time={next} />
+          Next attempt: <RelativeTime time={next} ahead />
         </Notice>
       )}
       <Loaded query={query}>
