@@ -120,7 +120,7 @@ async function bodyOf({ config }: Deps, response: Response): Promise<unknown> {
   const text = decode(bytes, /charset="?([\w-]+)/i.exec(type)?.[1]);
   if (!/json/i.test(type)) return text;
   try {
-    return parseJson(text, 'The reply', inputLimits(config).maxJsonDepth);
+    return parseJson(text, 'The reply', inputLimits(config));
   } catch {
     return text;
   }

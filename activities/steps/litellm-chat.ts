@@ -4,7 +4,7 @@ import { metered } from '../../src/models/budget.js';
 import { callModel } from '../../src/models/call-model.js';
 import { chooseModel } from '../../src/models/model-name.js';
 import { invalid } from '../../src/platform/errors.js';
-import { jsonObject } from '../../src/platform/validation.js';
+import { jsonObject, MAX_MEMBERS } from '../../src/platform/validation.js';
 import { defineStep, textParam } from '../../src/tasks/step-type.js';
 
 const responseFormat = z.object({
@@ -22,7 +22,11 @@ export const litellmChat = defineStep({
   params: z.object({
     model: z.string().nullish().describe("Defaults to the collection's DEFAULT_MODEL."),
     prompt: textParam.optional(),
-    messages: z.array(message).default([]).describe('Sent before the prompt, or in its place.'),
+    messages: z
+      .array(message)
+      .max(MAX_MEMBERS)
+      .default([])
+      .describe('Sent before the prompt, or in its place.'),
     system_prompt: textParam.optional(),
     temperature: z.number().min(0).max(2).optional(),
     max_tokens: z.int().positive().optional(),

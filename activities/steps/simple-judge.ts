@@ -9,6 +9,7 @@ import { forEachLimited } from '../../src/platform/concurrency.js';
 import { invalid } from '../../src/platform/errors.js';
 import type { JsonObject } from '../../src/platform/json.js';
 import { asText } from '../../src/platform/text.js';
+import { MAX_MEMBERS } from '../../src/platform/validation.js';
 import { secretsOf } from '../../src/runs/secrets.js';
 import { defineStep, textParam } from '../../src/tasks/step-type.js';
 
@@ -24,7 +25,7 @@ const params = z.object({
   item: z.unknown().optional(),
   items: z.array(z.unknown()).max(1000).optional(),
   judge_type: z.enum(['categorical', 'binary', 'scale']).default('categorical'),
-  categories: z.array(z.string().min(1)).min(2).default(['yes', 'no']),
+  categories: z.array(z.string().min(1)).min(2).max(MAX_MEMBERS).default(['yes', 'no']),
   scale_range: range.optional(),
   score_range: range.optional(),
   model: z.string().nullish().describe("Defaults to the collection's DEFAULT_MODEL, or gpt-4o."),

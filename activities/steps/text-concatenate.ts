@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MAX_MEMBERS } from '../../src/platform/validation.js';
 import { outputTooLarge, runSettings } from '../../src/runs/settings.js';
 import { defineStep, textParam } from '../../src/tasks/step-type.js';
 
@@ -7,7 +8,10 @@ export const textConcatenate = defineStep({
   description: 'Joins texts into one.',
   category: 'text',
   mode: 'quick',
-  params: z.object({ texts: z.array(textParam), separator: textParam.default('') }),
+  params: z.object({
+    texts: z.array(textParam).max(MAX_MEMBERS),
+    separator: textParam.default(''),
+  }),
   outputs: { text: 'The texts, with the separator between them.' },
   run({ texts, separator }, { deps }) {
     const { maxOutputBytes } = runSettings(deps.config);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { NATIVE_TOOLS } from '../models/native-tools.js';
-import { ignoring, slug } from '../platform/validation.js';
+import { ignoring, MAX_MEMBERS, recordOf, slug } from '../platform/validation.js';
 import { schemaRefsSchema } from '../schemas/schema.js';
 import { withOwnNames } from './aliases.js';
 
@@ -10,7 +10,7 @@ export const modelSchema = z.preprocess(
     name: z.string().max(200).nullish(),
     temperature: z.number().min(0).max(2).nullish(),
     max_tokens: z.int().positive().nullish(),
-    native_tools: z.array(z.enum(NATIVE_TOOLS)).default([]),
+    native_tools: z.array(z.enum(NATIVE_TOOLS)).max(100).default([]),
   }),
 );
 
@@ -23,7 +23,7 @@ export const toolListSchema = z.preprocess(
 const mcpServerSchema = z.strictObject({
   name: z.string().regex(/^[a-zA-Z][\w-]{0,31}$/, 'must be a short word, such as "github"'),
   url: z.url({ protocol: /^https?$/ }),
-  headers: z.record(z.string().regex(/^[\w-]+$/), z.string()).default({}),
+  headers: recordOf(z.string().regex(/^[\w-]+$/), z.string(), 100).default({}),
 });
 export type McpServer = z.infer<typeof mcpServerSchema>;
 
@@ -49,9 +49,9 @@ export type Definition = z.infer<typeof definitionSchema>;
 export type Abilities = Omit<Definition, 'system_prompt'>;
 
 /** Earlier conversation, oldest first. */
-export const historySchema = z.array(
-  z.strictObject({ role: z.enum(['user', 'assistant']), content: z.string() }),
-);
+export const historySchema = z
+  .array(z.strictObject({ role: z.enum(['user', 'assistant']), content: z.string() }))
+  .max(MAX_MEMBERS);
 export type History = z.infer<typeof historySchema>;
 
 const MANAGED_FIELDS = ['id', 'collection_name', 'created_at', 'updated_at'];

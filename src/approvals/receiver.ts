@@ -7,7 +7,7 @@ import { invalid, RondoError } from '../platform/errors.js';
 import { parseJson } from '../platform/json.js';
 import { inputLimits } from '../platform/limits.js';
 import type { Platform } from '../platform/platform.js';
-import { parseInput } from '../platform/validation.js';
+import { parseInput, recordOf } from '../platform/validation.js';
 import { findProposal } from './proposal.js';
 import { OUTPUTS_KEY, recommend } from './recommend.js';
 import { receiverSettings } from './settings.js';
@@ -17,7 +17,7 @@ const payloadSchema = z.looseObject({
   name: z.string().max(300).regex(/^[^/]/).describe('`collection/task`'),
   trajectory_id: z.union([z.string().min(1).max(200), z.int().transform(String)]),
   status: z.enum(['completed', 'failed', 'cancelled']),
-  steps: z.record(
+  steps: recordOf(
     z.string(),
     z.looseObject({ status: z.unknown().optional(), outputs: z.unknown().optional() }),
   ),
@@ -77,7 +77,7 @@ async function storeRecommendation(
   platform: Platform,
   body: Buffer,
 ): Promise<Receipt['recommendation']> {
-  const json = parseJson(body.toString(), 'The body', inputLimits(platform.config).maxJsonDepth);
+  const json = parseJson(body.toString(), 'The body', inputLimits(platform.config));
   const { name, trajectory_id, status, steps } = parseInput(payloadSchema, json);
   const finding = status === 'completed' && findProposal(Object.entries(steps));
   if (!finding) return null;

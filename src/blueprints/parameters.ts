@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { invalid } from '../platform/errors.js';
 import { isJsonObject, type JsonObject } from '../platform/json.js';
 import { asText } from '../platform/text.js';
-import { parseInput } from '../platform/validation.js';
+import { parseInput, recordOf } from '../platform/validation.js';
 import { invalidAt, type FieldPath, type Place, type Problems } from './problems.js';
 import type { Written } from './yaml.js';
 
@@ -21,7 +21,7 @@ const declarationSchema = z.strictObject({
 const headerSchema = z.strictObject({
   kind: z.string(),
   description: z.string().optional(),
-  parameters: z.record(z.string().regex(/^[\w-]+$/), declarationSchema.nullable()).default({}),
+  parameters: recordOf(z.string().regex(/^[\w-]+$/), declarationSchema.nullable()).default({}),
 });
 
 export const parameterSchema = declarationSchema.extend({ name: z.string(), type: z.enum(TYPES) });
@@ -101,6 +101,16 @@ export function fillIn(
     const rest = dollars.length % 2 === 1 ? asText(lookUp(name)) : braces;
     return '$'.repeat(Math.floor(dollars.length / 2)) + rest;
   });
+}
+
+/** How much text `fillIn` would add. */
+export function filledInChars(value: unknown, values: Map<string, unknown>): number {
+  const lengths = new Map([...values].map(([name, one]) => [name, asText(one).length]));
+  let chars = 0;
+  for (const match of JSON.stringify(value).matchAll(PLACEHOLDER)) {
+    chars += lengths.get(match[3] ?? '') ?? 0;
+  }
+  return chars;
 }
 
 /** Text that `fillIn` gives back as it was. */

@@ -1,12 +1,13 @@
 import type { Config } from '../platform/config.js';
 import { messageOf, RondoError } from '../platform/errors.js';
 import type { JsonObject } from '../platform/json.js';
-import { inputLimits } from '../platform/limits.js';
 import { parseSkillFile } from '../skills/skill-file.js';
+import { newBudget, type Budget } from './budget.js';
 import { KINDS, kindOf } from './kinds/index.js';
 import { keyOf, type Draft, type Kind } from './kinds/kind.js';
 import {
   declaredIn,
+  filledInChars,
   fillIn,
   hasPlaceholder,
   valuesFor,
@@ -32,10 +33,16 @@ export async function readBlueprint(
   set: JsonObject,
 ): Promise<Entry[]> {
   const problems = new Problems();
-  const { resources, declared } = await readFiles(config, files, problems);
+  const { resources, declared, budget } = await readFiles(config, files, problems);
   const values = valuesFor(declared, set, problems);
   // A parameter without a value would be reported again at each of its uses.
   if (values.size < declared.size) problems.throwIfAny();
+  budget.spendChars(
+    filledInChars(
+      resources.map(({ fields }) => fields),
+      values,
+    ),
+  );
   const entries = resources.flatMap((written) =>
     problems.attempt(written, () => entryOf(written, values)),
   );
@@ -64,13 +71,14 @@ async function readFiles(
   config: Config,
   files: BlueprintFile[],
   problems: Problems,
-): Promise<{ resources: Written[]; declared: Declared }> {
+): Promise<{ resources: Written[]; declared: Declared; budget: Budget }> {
   const { maxResources } = blueprintSettings(config);
+  const budget = newBudget(config);
   const documents: Written[] = [];
   for (const file of files) {
     const found = /\.md$/i.test(file.path)
       ? await readSkill(file, problems)
-      : readYaml(file, inputLimits(config).maxJsonDepth, problems);
+      : readYaml(file, budget, problems);
     if (documents.length + found.length > maxResources) {
       const message = `A blueprint has at most ${maxResources} resources (RONDO_MAX_BLUEPRINT_RESOURCES).`;
       throw new RondoError('too_large', 'too_many_resources', message);
@@ -81,6 +89,7 @@ async function readFiles(
   return {
     resources: documents.filter((one) => !isHeader(one)),
     declared: declaredIn(documents.filter(isHeader), problems),
+    budget,
   };
 }
 

@@ -1,11 +1,15 @@
 import { z } from 'zod';
+import { MAX_MEMBERS } from '../platform/validation.js';
 
 const fileSchema = z.strictObject({
   path: z.string().min(1).max(1000).describe('Named in errors. Its folder may give the kind.'),
   content: z.string(),
 });
 
-export const filesSchema = z.array(fileSchema).min(1, 'must hold at least one file');
+export const filesSchema = z
+  .array(fileSchema)
+  .min(1, 'must hold at least one file')
+  .max(MAX_MEMBERS);
 
 export const applyOptionsSchema = z.strictObject({
   set: z.record(z.string(), z.unknown()).default({}).describe('Values for its parameters.'),

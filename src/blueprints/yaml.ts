@@ -1,6 +1,7 @@
 import * as YAML from 'yaml';
 import { invalid, messageOf, type RondoError } from '../platform/errors.js';
 import { isJsonObject, parseJson, type JsonObject } from '../platform/json.js';
+import type { Budget } from './budget.js';
 import { atLine, type FieldPath, type Place, type Problems } from './problems.js';
 import type { BlueprintFile } from './schema.js';
 
@@ -36,10 +37,13 @@ function readsBackAs(text: string, value: JsonObject): boolean {
 }
 
 /** Reads YAML, and so JSON too: any number of documents, each one resource or a list of them. */
-export function readYaml(file: BlueprintFile, maxDepth: number, problems: Problems): Written[] {
+export function readYaml(file: BlueprintFile, budget: Budget, problems: Problems): Written[] {
   const lineCounter = new YAML.LineCounter();
   const text = file.content.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
   const lineAt: LineAt = (offset = 0) => lineCounter.linePos(offset).line || 1;
+  // Parsed, a token takes hundreds of bytes. The lexer alone keeps nothing.
+  const tokens = new YAML.Lexer().lex(text);
+  while (!tokens.next().done) budget.spendTokens(1);
   return YAML.parseAllDocuments(text, { ...PARSING, lineCounter }).flatMap((document) => {
     const fault = faultIn(document, text);
     if (fault) {
@@ -52,7 +56,7 @@ export function readYaml(file: BlueprintFile, maxDepth: number, problems: Proble
       const place = { file: file.path, lineOf: (path: FieldPath) => lineAt(offsetOf(node, path)) };
       return problems.attempt(place, () => ({
         ...place,
-        fields: fieldsOf(document, node, maxDepth),
+        fields: fieldsOf(document, node, budget),
       }));
     });
   });
@@ -98,14 +102,17 @@ function explain({ pos: [offset], message }: YAML.YAMLError, text: string): stri
   return PASTED.find(([sign]) => sign.test(line))?.[1] ?? message;
 }
 
-function fieldsOf(document: YAML.Document, node: YAML.Node, maxDepth: number): JsonObject {
+function fieldsOf(document: YAML.Document, node: YAML.Node, budget: Budget): JsonObject {
   let json: string;
   try {
-    json = JSON.stringify(node.toJS(document));
+    json = JSON.stringify(node.toJS(document), (key, value: unknown) => {
+      budget.spendChars(key.length + (typeof value === 'string' ? value.length : 1));
+      return value;
+    });
   } catch (error) {
     throw refusal(error instanceof TypeError ? 'An alias holds itself' : messageOf(error));
   }
-  const fields = parseJson(json, 'The resource', maxDepth);
+  const fields = parseJson(json, 'The resource', budget);
   if (isJsonObject(fields)) return fields;
   throw refusal('A resource must be a mapping of fields, such as "name: report"');
 }

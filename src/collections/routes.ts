@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { route, type Route } from '../http/route.js';
 import type { Platform } from '../platform/platform.js';
-import { ignoring, offsetPage, secretName, slug } from '../platform/validation.js';
+import { ignoring, offsetPage, recordOf, secretName, slug } from '../platform/validation.js';
 import { maskValues } from '../platform/vault.js';
 import {
   collectionSchema,
@@ -92,7 +92,7 @@ export function collectionRoutes(platform: Platform): Route[] {
       summary: 'Set variables; null removes one',
       body: ignoring(
         Object.keys(collectionSchema.shape),
-        z.strictObject({ environment_variables: z.record(secretName, z.string().nullable()) }),
+        z.strictObject({ environment_variables: recordOf(secretName, z.string().nullable()) }),
       ),
       reply: environmentSchema,
       handle: async ({ collection, body }) =>

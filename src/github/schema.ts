@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MAX_MEMBERS } from '../platform/validation.js';
 
 // File systems that ignore case, invisible characters or trailing dots take all of these for `.git`.
 const GIT_DIRECTORY = /^(\.git|git~1)[. ]*(:.*)?$/i;
@@ -43,6 +44,7 @@ export type FileChange = z.infer<typeof fileChangeSchema>;
 export const fileChangesSchema = z
   .array(fileChangeSchema)
   .min(1)
+  .max(MAX_MEMBERS)
   .superRefine((files, context) => {
     const paths = new Set<string>();
     for (const { path } of files) {

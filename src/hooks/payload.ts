@@ -1,6 +1,6 @@
 import { RondoError } from '../platform/errors.js';
-import { parseJson } from '../platform/json.js';
-import { decodeText } from '../platform/text.js';
+import { assertFewValues, parseJson, type JsonLimits } from '../platform/json.js';
+import { decodeText, occurrences } from '../platform/text.js';
 
 /** A payload, and the JSON text that is stored for it. */
 export interface Payload {
@@ -11,19 +11,20 @@ export interface Payload {
 const WHAT = 'The request body';
 
 /** JSON as it is, a form as an object of its fields, other text as `{body}`, and nothing as `{}`. */
-export function readPayload(body: Buffer, contentType: string, maxDepth: number): Payload {
+export function readPayload(body: Buffer, contentType: string, limits: JsonLimits): Payload {
   const text = decodeText(body, WHAT);
   if (text.trim() === '') return payloadOf({});
   if (/^[^;]*[/+]json\s*(;|$)/i.test(contentType)) {
-    return { value: parseJson(text, WHAT, maxDepth), json: text };
+    return { value: parseJson(text, WHAT, limits), json: text };
   }
   // `curl -d` calls everything a form, and some senders name no type at all.
-  const json = ifJson(text, maxDepth);
+  const json = ifJson(text, limits);
   if (json) return json;
   if (!/x-www-form-urlencoded/i.test(contentType)) return payloadOf({ body: text });
+  assertFewValues(occurrences(text, '&'), WHAT, limits);
   const form = new URLSearchParams(text);
   // GitHub, and Slack for interactions, wrap their JSON in this one field.
-  const wrapped = form.size === 1 ? ifJson(form.get('payload') ?? '', maxDepth) : undefined;
+  const wrapped = form.size === 1 ? ifJson(form.get('payload') ?? '', limits) : undefined;
   return wrapped ?? payloadOf(fieldsOf(form));
 }
 
@@ -31,10 +32,10 @@ function payloadOf(value: unknown): Payload {
   return { value, json: JSON.stringify(value) };
 }
 
-function ifJson(text: string, maxDepth: number): Payload | undefined {
+function ifJson(text: string, limits: JsonLimits): Payload | undefined {
   if (!/^\s*[[{]/.test(text)) return undefined;
   try {
-    return { value: parseJson(text, WHAT, maxDepth), json: text };
+    return { value: parseJson(text, WHAT, limits), json: text };
   } catch (error) {
     if (error instanceof RondoError && error.code === 'invalid_json') return undefined;
     throw error;

@@ -81,8 +81,8 @@ async function answer(
   { hook, delivery, entry }: { hook: Hook; delivery: Delivery; entry: Entry },
 ): Promise<Answer> {
   const provider = PROVIDERS[hook.provider];
-  const { maxJsonDepth } = inputLimits(platform.config);
-  const payload = readPayload(delivery.body, delivery.header('content-type') ?? '', maxJsonDepth);
+  const limits = inputLimits(platform.config);
+  const payload = readPayload(delivery.body, delivery.header('content-type') ?? '', limits);
   const labels = bounded(provider.label(delivery, payload.value));
   Object.assign(entry, labels);
   if (!hook.enabled) throw new RondoError('forbidden', 'hook_disabled', 'The hook is disabled.');

@@ -3,7 +3,11 @@ import type { Config } from '../platform/config.js';
 import { invalid, RondoError } from '../platform/errors.js';
 import { parseJson } from '../platform/json.js';
 import { inputLimits } from '../platform/limits.js';
-import { decodeText } from '../platform/text.js';
+import { decodeText, occurrences } from '../platform/text.js';
+
+/** A larger body claims memory as it arrives, or a sender that stalls would hold up all others. */
+const SMALL_BODY_BYTES = 64 * 1024;
+const MAX_FORM_PARTS = 10_000;
 
 export interface BodyLimit {
   maxBytes: number;
@@ -21,8 +25,8 @@ export async function readBytes(http: Context, limit: BodyLimit): Promise<Buffer
   };
   const declaredBytes = Number(http.req.header('content-length') ?? NaN);
   try {
-    if (Number.isInteger(declaredBytes)) {
-      assertFits(declaredBytes);
+    if (Number.isInteger(declaredBytes)) assertFits(declaredBytes);
+    if (declaredBytes <= SMALL_BODY_BYTES) {
       http.var.reserveBytes(declaredBytes);
       return Buffer.from(await http.req.arrayBuffer());
     }
@@ -43,10 +47,13 @@ export async function readBytes(http: Context, limit: BodyLimit): Promise<Buffer
 }
 
 export async function readJson(http: Context, config: Config): Promise<unknown> {
-  const { maxJsonBytes, maxJsonDepth } = inputLimits(config);
-  const bytes = await readBytes(http, { maxBytes: maxJsonBytes, setting: 'RONDO_MAX_JSON_BYTES' });
+  const limits = inputLimits(config);
+  const bytes = await readBytes(http, {
+    maxBytes: limits.maxJsonBytes,
+    setting: 'RONDO_MAX_JSON_BYTES',
+  });
   const text = decodeText(bytes, 'The request body');
-  return text.trim() === '' ? {} : parseJson(text, 'The request body', maxJsonDepth);
+  return text.trim() === '' ? {} : parseJson(text, 'The request body', limits);
 }
 
 export function isMultipart(http: Context): boolean {
@@ -60,6 +67,11 @@ export async function readForm(http: Context, config: Config): Promise<FormData>
   const maxBytes = inputLimits(config).maxUploadBytes;
   const bytes = await readBytes(http, { maxBytes, setting: 'RONDO_MAX_UPLOAD_BYTES' });
   const headers = { 'content-type': http.req.header('content-type') ?? '' };
+  const boundary = /boundary="?([^";]+)/i.exec(headers['content-type'])?.[1] ?? '';
+  if (occurrences(bytes, `\r\n--${boundary}`) > MAX_FORM_PARTS) {
+    const message = `The form has more than ${MAX_FORM_PARTS} parts.`;
+    throw new RondoError('too_large', 'too_many_values', message);
+  }
   try {
     return await new Response(bytes, { headers }).formData();
   } catch {

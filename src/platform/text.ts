@@ -31,3 +31,9 @@ export function asText(value: unknown): string {
   if (value == null) return '';
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
+
+export function occurrences(whole: string | Buffer, part: string): number {
+  let count = 0;
+  for (let at = whole.indexOf(part); at !== -1; at = whole.indexOf(part, at + part.length)) count++;
+  return count;
+}

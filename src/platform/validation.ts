@@ -5,6 +5,24 @@ import { truncate } from './text.js';
 
 const MAX_ISSUES = 20;
 
+/** zod keeps an issue for each bad member, so every list and record that it checks has a cap. */
+export const MAX_MEMBERS = 20_000;
+
+/** `z.record` with a cap, checked before any member is. */
+export function recordOf<V extends z.ZodType>(
+  key: z.ZodString,
+  value: V,
+  max = MAX_MEMBERS,
+): z.ZodType<Record<string, z.output<V>>> {
+  const count = (input: unknown, context: z.RefinementCtx): unknown => {
+    if (isJsonObject(input) && Object.keys(input).length > max) {
+      context.addIssue(`must have at most ${max} entries`);
+    }
+    return input;
+  };
+  return z.preprocess(count, z.record(key, value).meta({ maxProperties: max }));
+}
+
 export const slug = z
   .string()
   .regex(
@@ -18,7 +36,7 @@ export const secretName = z
   .string()
   .regex(/^[A-Za-z_][\w-]{0,127}$/, 'must be a name of letters, digits, hyphens and underscores');
 
-export const secretRecord = z.record(secretName, z.string());
+export const secretRecord = recordOf(secretName, z.string());
 
 /** An ISO 8601 time with its zone, as a Date. */
 export const timestamp = z.iso

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ignoring, jsonObject, secretName, slug } from '../platform/validation.js';
+import { ignoring, jsonObject, recordOf, secretName, slug } from '../platform/validation.js';
 import { webhookSecret, webhookUrl } from '../runs/run-request.js';
 import { cadenceSchema, storedCadenceSchema } from '../time/cadence.js';
 import { OVERLAP_POLICIES, ROUTINE_STATUSES } from './tables.js';
@@ -27,7 +27,7 @@ const fields = z.strictObject({
   cadence: cadenceSchema.nullish(),
   trigger: triggerSchema.nullish(),
   init_params_overrides: jsonObject.nullish(),
-  secret_params: z.record(secretName, z.string().nullable()).nullish(),
+  secret_params: recordOf(secretName, z.string().nullable()).nullish(),
   webhook_url: webhookUrl.nullish(),
   webhook_secret: webhookSecret.nullish(),
   paused: z.boolean().optional(),

@@ -52,7 +52,7 @@ export async function readRunRequest(http: Context, config: Config): Promise<Run
 
 /** `-F init_params=@params.json` sends a file where `-F init_params={}` sends text. */
 async function parseField(name: string, field: string | File, config: Config): Promise<unknown> {
-  const { maxJsonBytes, maxJsonDepth } = inputLimits(config);
+  const { maxJsonBytes } = inputLimits(config);
   const bytes = Buffer.from(
     typeof field === 'string' ? field : new Uint8Array(await field.arrayBuffer()),
   );
@@ -61,7 +61,7 @@ async function parseField(name: string, field: string | File, config: Config): P
     throw new RondoError('too_large', 'body_too_large', message);
   }
   const text = decodeText(bytes, name);
-  return text.trim() === '' ? null : parseJson(text, name, maxJsonDepth);
+  return text.trim() === '' ? null : parseJson(text, name, inputLimits(config));
 }
 
 /** `request` is what a repeat must match, besides the path. Leave secrets out of it. */

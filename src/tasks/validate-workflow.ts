@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Deps } from '../deps.js';
 import { invalid, RondoError } from '../platform/errors.js';
-import { jsonObject, parseInput } from '../platform/validation.js';
+import { jsonObject, MAX_MEMBERS, parseInput, recordOf } from '../platform/validation.js';
 import { MOMENT_ROOTS, PAYLOAD_ROOTS } from '../templates/moment.js';
 import type { Path } from '../templates/path.js';
 import { pathsIn } from '../templates/template.js';
@@ -27,8 +27,11 @@ const stepName = z
 /** Keys that Rondo does not know are kept, since other tools write their own into a workflow. */
 export const workflowSchema = z.looseObject({
   init_params: jsonObject.nullish(),
-  step_configs: z.record(z.string(), jsonObject),
-  steps: z.array(stepName).min(1, 'must name at least one step'),
+  step_configs: recordOf(z.string(), jsonObject),
+  steps: z
+    .array(stepName)
+    .min(1, 'must name at least one step')
+    .max(MAX_MEMBERS, 'must be within RONDO_MAX_STEPS'),
 });
 
 const controlsSchema = z.looseObject({

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { newBudget } from '../../src/blueprints/budget.js';
 import { escapePlaceholders, fillIn } from '../../src/blueprints/parameters.js';
 import { Problems } from '../../src/blueprints/problems.js';
 import { readBlueprint } from '../../src/blueprints/read.js';
@@ -14,7 +15,7 @@ const read = (content: string, path = 'b.yaml', set = {}) =>
 
 function fieldsIn(content: string) {
   const problems = new Problems();
-  const documents = readYaml({ path: 'b.yaml', content }, 128, problems);
+  const documents = readYaml({ path: 'b.yaml', content }, newBudget(config), problems);
   problems.throwIfAny();
   return documents.map(({ fields }) => fields);
 }

@@ -59,7 +59,10 @@ describe("a hook's body", () => {
         [json, 'application/vnd.api+json; charset=utf-8'],
         [new URLSearchParams({ payload: json }).toString(), 'application/x-www-form-urlencoded'],
       ] as const) {
-        const read = readPayload(Buffer.from(body), type, 128);
+        const read = readPayload(Buffer.from(body), type, {
+          maxJsonDepth: 128,
+          maxJsonValues: 1000,
+        });
         expect([JSON.stringify(read.value), read.json]).toEqual([json, json]);
       }
     });
