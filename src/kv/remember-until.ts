@@ -5,6 +5,7 @@ export const DEFAULT_REMEMBER_UNTIL = '14 days';
 
 const UNIT_SECS = { second: 1, minute: 60, hour: 3600, day: 86_400, week: 604_800 };
 const DURATION = /^(\d+) *(second|minute|hour|day|week)s?$/;
+const SHORT_OFFSET = /(:[\d.]+[+-]\d\d)(\d\d)?$/;
 const LATEST_MS = Date.UTC(9999, 11, 31, 23, 59, 59, 999);
 
 const zonedTime = z.union([
@@ -37,7 +38,12 @@ function afterDuration(text: string, now: Date): number | undefined {
 }
 
 function atTimestamp(text: string): number | undefined {
-  if (zonedTime.safeParse(text).success) return Date.parse(text);
+  // ISO 8601 also has +0100, which is what strftime writes, and +01.
+  const zoned = text.replace(
+    SHORT_OFFSET,
+    (_, upToHours: string, minutes: string | undefined) => `${upToHours}:${minutes ?? '00'}`,
+  );
+  if (zonedTime.safeParse(zoned).success) return Date.parse(zoned);
   // With no offset a time is UTC, whatever the server's zone.
   if (localTime.safeParse(text).success) return Date.parse(`${text}Z`);
   return undefined;
