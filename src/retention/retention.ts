@@ -48,6 +48,8 @@ async function pruneRuns(db: Db, cutoff: Date): Promise<number> {
           where parent.id = runs.parent_id and parent.ended_at is null)
         and not exists (select from runs replay
           where replay.replay_of = runs.id and replay.ended_at is null)
+        and not exists (select from deliveries
+          where deliveries.run_id = runs.id and deliveries.status = 'pending')
       order by ended_at limit ${BATCH_SIZE} for update skip locked))`.execute(db);
   return Number(numAffectedRows);
 }

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { RETENTION_SWEEP } from '../../src/retention/retention.js';
+import { startReceiver } from '../support/receiver.js';
 import { useRondo } from '../support/rondo.js';
 import { waitFor } from '../support/wait.js';
 
@@ -161,6 +162,25 @@ describe.concurrent('retention', () => {
 
     expect(await events()).toEqual([{ id: 'aged-29' }]);
     expect((await c.trajectory(trajectory_id)).ended_at).toBeNull();
+  });
+
+  it('spares an old run while its callback is still being tried', async ({ onTestFinished }) => {
+    const receiver = await startReceiver(() => ({
+      status: 503,
+      headers: { 'retry-after': '3600' },
+    }));
+    onTestFinished(receiver.close);
+    const { c } = await nightly();
+    const runs = [await c.run('t', {}, { webhook_url: receiver.url }), await c.run('t')];
+    const ids = runs.map((run) => run.trajectory_id);
+    await rondo.sql("update runs set ended_at = now() - interval '31 days' where id = any($1)", [
+      ids,
+    ]);
+    const kept = () => rondo.sql('select id from runs where id = any($1)', [ids]);
+
+    await prunedUntil(async () => (await kept()).length < 2);
+
+    expect(await kept()).toEqual([{ id: ids[0] }]);
   });
 
   it('is not blocked by any table that refers to what it prunes', async () => {
