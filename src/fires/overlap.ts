@@ -7,7 +7,7 @@ import { LAUNCH_SWEEP } from '../runs/create-run.js';
 import { cancelRun } from '../runs/end-run.js';
 import type { Run, RunSource } from '../runs/tables.js';
 import { backlogSettings } from './backlog.js';
-import type { Refusal } from './refusals.js';
+import { revokedKey, type Refusal } from './refusals.js';
 
 /** Runs that somebody asked for by hand: neither a pause nor a newer fire takes them away. */
 const REQUESTED: RunSource[] = ['backfill', 'replay'];
@@ -64,14 +64,11 @@ export async function applyOverlap(
  * Starts a routine's oldest held run, if none of its runs is under way. A routine that has come to
  * allow overlaps may never be idle, so it starts them all, spread out. Takes the routine's lock.
  */
-export async function releaseNext(
-  { clock, config }: Deps,
-  tx: Tx,
-  routineId: number,
-): Promise<void> {
+export async function releaseNext(deps: Deps, tx: Tx, routineId: number): Promise<void> {
+  const { clock, config } = deps;
   const routine = await tx
     .selectFrom('routines')
-    .select(['status', 'overlap_policy'])
+    .select(['status', 'overlap_policy', 'collection_id', 'run_as'])
     .where('id', '=', routineId)
     .forNoKeyUpdate()
     .executeTakeFirst();
@@ -79,8 +76,11 @@ export async function releaseNext(
   const inTurn = routine.overlap_policy !== 'allow_all';
   const sources = routine.status === 'running' ? undefined : REQUESTED;
   const held = await openRuns(tx, routineId, 'held', inTurn ? 1 : undefined, sources);
-  if (held.length === 0) return;
+  if (!held[0]) return;
   if (inTurn && (await openRuns(tx, routineId, 'active', 1)).length > 0) return;
+  const unusable = await revokedKey(tx, routine);
+  // Its end brings the next held run here.
+  if (unusable) return void (await cancelRun(deps, tx, held[0].id, unusable.detail));
   const { gapSecs } = backlogSettings(config);
   for (const [place, run] of held.entries()) {
     await tx

@@ -17,7 +17,10 @@ export interface Refusal {
   blockedBy?: string;
 }
 
-export async function revokedKey(tx: Tx, routine: Routine): Promise<Refusal | undefined> {
+export async function revokedKey(
+  tx: Tx,
+  routine: Pick<Routine, 'collection_id' | 'run_as'>,
+): Promise<Refusal | undefined> {
   const key = routine.run_as && (await findKey(tx, routine.collection_id, routine.run_as));
   if (!key || key.revoked_at === null) return undefined;
   return {

@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import { hookTopic } from '../events/topics.js';
 import type { Db } from '../platform/database.js';
 import { notFound } from '../platform/errors.js';
+import type { Routine } from '../routines/tables.js';
 import { HOOK_ID_PREFIX, type Hook } from './tables.js';
 
 /** By name, or else by id. */
@@ -52,6 +53,22 @@ export function listHooks(
     .offset(skip)
     .limit(limit)
     .execute();
+}
+
+/** Of some routines, the ids of those that listen to a hook which has been deleted. */
+export async function routinesWithoutHook(
+  db: Db,
+  routines: Pick<Routine, 'id' | 'trigger'>[],
+): Promise<Set<number>> {
+  const ids = routines.filter(({ trigger }) => trigger?.type === 'webhook').map(({ id }) => id);
+  if (ids.length === 0) return new Set();
+  const { rows } = await sql<{ routine_id: number }>`
+    select routine_id from subscriptions
+    where routine_id = any(${ids}) and not exists (
+      select from hooks
+      where hooks.collection_id = subscriptions.collection_id
+        and ${hookTopic('')} || lower(name) = topic)`.execute(db);
+  return new Set(rows.map((row) => row.routine_id));
 }
 
 /** The routines whose trigger is the hook, as `task/routine`. */

@@ -1,3 +1,4 @@
+import { routinesWithoutHook } from '../hooks/store.js';
 import { iso } from '../platform/clock.js';
 import type { JsonObject } from '../platform/json.js';
 import type { Platform } from '../platform/platform.js';
@@ -8,6 +9,21 @@ import { nextDueTime } from '../time/due-times.js';
 import { isTimed } from './schedule.js';
 import type { RoutineReply } from './schema.js';
 import type { Routine } from './tables.js';
+
+/** Adds the warning that takes a query: one for all of the routines. */
+export async function presentRoutines(
+  platform: Pick<Platform, 'clock' | 'vault' | 'db'>,
+  routines: Routine[],
+): Promise<RoutineReply[]> {
+  const withoutHook = await routinesWithoutHook(platform.db, routines);
+  return routines.map((routine) => {
+    const reply = presentRoutine(platform, routine);
+    if (withoutHook.has(routine.id)) {
+      reply.warnings.push('Its hook has been deleted; it fires again once one has that name.');
+    }
+    return reply;
+  });
+}
 
 export function presentRoutine(
   { clock, vault }: Pick<Platform, 'clock' | 'vault'>,

@@ -7,7 +7,7 @@ import { offsetPage, pageLimit, queryInteger } from '../platform/validation.js';
 import { listRuns, presentPage, runFilterSchema } from '../runs/list.js';
 import { trajectorySchema } from '../runs/trajectory.js';
 import { getTask } from '../tasks/store.js';
-import { presentRoutine } from './present.js';
+import { presentRoutines } from './present.js';
 import { createRoutine, deleteRoutine, updateRoutine } from './routines.js';
 import {
   newRoutineSchema,
@@ -51,7 +51,8 @@ export function routinesGate({ config }: Deps): MiddlewareHandler {
 
 export function routineRoutes(deps: Deps): Route[] {
   const { db } = deps;
-  const present = (routine: Routine): RoutineReply => presentRoutine(deps, routine);
+  const present = async (routine: Routine): Promise<RoutineReply> =>
+    (await presentRoutines(deps, [routine]))[0] as RoutineReply;
   return [
     route({
       method: 'post',
@@ -72,7 +73,7 @@ export function routineRoutes(deps: Deps): Route[] {
       query: listQuery,
       reply: z.array(routineSchema),
       handle: async ({ collection, query }) =>
-        (await listRoutines(db, { collectionId: collection.id }, query)).map(present),
+        presentRoutines(deps, await listRoutines(db, { collectionId: collection.id }, query)),
     }),
     route({
       method: 'get',
@@ -84,7 +85,7 @@ export function routineRoutes(deps: Deps): Route[] {
       async handle({ collection, params, query }) {
         const task = await getTask(db, collection.id, params.task);
         const scope = { collectionId: collection.id, taskId: task.id };
-        return (await listRoutines(db, scope, query)).map(present);
+        return presentRoutines(deps, await listRoutines(db, scope, query));
       },
     }),
     route({

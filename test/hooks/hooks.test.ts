@@ -52,8 +52,11 @@ describe.concurrent('a hook', () => {
     expect((await c.request('PATCH', hook.route, { name: 'new' })).body.code).toBe('hook_in_use');
     expect((await c.delete(hook.route)).routines).toEqual([`${routine.task_name}/${routine.name}`]);
     expect((await hook.send({ n: 3 })).status).toBe(404);
-    await c.patch(routine.path, await c.get(routine.path));
+    const warnings = [expect.stringContaining('hook has been deleted')];
+    expect(await c.patch(routine.path, await c.get(routine.path))).toMatchObject({ warnings });
+    expect(await c.get(`routines/${c.name}`)).toMatchObject([{ warnings }]);
     await (await hookOf(c, { name: hook.name })).send({ n: 4 });
+    expect((await c.get(routine.path)).warnings).toEqual([]);
     expect(await routine.payloads(2)).toEqual([{ n: 2 }, { n: 4 }]);
   });
 

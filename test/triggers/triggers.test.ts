@@ -197,6 +197,21 @@ describe.concurrent('guardrails', () => {
     ]);
   });
 
+  it('cancel buffered runs whose run_as key is revoked while they wait', async () => {
+    const c = await rondo.collection();
+    const key = await c.post(`collections/${c.name}/keys`, { name: 'robot' });
+    const more = { run_as: key.id, overlap_policy: 'buffer_all' };
+    const routine = await routineOn(c, on('go'), more, {
+      nap: { activity: 'sleep', seconds: 600 },
+    });
+    const [first] = (await publish(c, 'go')).fired;
+    for (const n of [2, 3]) await publish(c, 'go', n);
+    await c.delete(`collections/${c.name}/keys/${key.id}`);
+    await c.post(`trajectory/${c.name}/${routine.task_name}/${first.trajectory_id}/cancel`);
+    const stopped = { status: 'cancelled', error: expect.stringMatching(/robot.*revoked/) };
+    expect(await routine.runs(3)).toMatchObject([{}, stopped, stopped]);
+  });
+
   it('keep a routine that runs as a read-only key from emitting', async () => {
     const c = await rondo.collection();
     const key = await c.post(`collections/${c.name}/keys`, { name: 'reader', read_only: true });
