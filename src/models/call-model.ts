@@ -53,7 +53,9 @@ export async function callModel(access: ModelAccess, request: ModelRequest): Pro
     const result = await generateText({
       model: await languageModel(endpoint, access.fetch),
       system: request.system || undefined,
-      messages: request.messages,
+      // Given as `messages`, a long transcript costs more to validate than to send, on every turn.
+      prompt: '',
+      prepareStep: () => ({ messages: request.messages }),
       temperature: request.temperature,
       maxOutputTokens: request.maxTokens,
       tools: await toolSet(request),
