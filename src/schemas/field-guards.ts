@@ -1,4 +1,4 @@
-import { type Leaf, covers, mapLeaves, parseFieldPath } from './field-path.js';
+import { type Leaf, covers, declaredKeys, mapLeaves, parseFieldPath } from './field-path.js';
 import { patternCompiler } from './pattern.js';
 import type { FieldGuard, OutputSchema } from './schema.js';
 
@@ -20,6 +20,13 @@ export type AskJudge = (guard: JudgeGuard, text: string) => Promise<boolean>;
 /** The parts of a text that a guard matched, as start and end. */
 type Span = [number, number];
 
+interface Guarded {
+  output: unknown;
+  violations: Violation[];
+  /** What was redacted or rejected, to be masked elsewhere. It must never be stored. */
+  hidden: string[];
+}
+
 /**
  * Every guard sees the reply as the model wrote it, so one guard's redaction cannot hide a
  * match from another.
@@ -28,11 +35,12 @@ export async function applyGuards(
   schemas: readonly OutputSchema[],
   reply: unknown,
   askJudge: AskJudge,
-): Promise<{ output: unknown; violations: Violation[] }> {
-  const leaves: Leaf[] = [];
-  mapLeaves(reply, (leaf) => void leaves.push(leaf));
+): Promise<Guarded> {
+  const declared = declaredKeys(schemas);
+  const leaves: (Leaf & { redacted: Span[] })[] = [];
+  mapLeaves(reply, declared, (leaf) => void leaves.push({ ...leaf, redacted: [] }));
   const violations: Violation[] = [];
-  const hidden = new Map<string, Span[]>();
+  const hidden = new Set<string>();
   for (const { id, field_guards } of schemas) {
     for (const guard of field_guards) {
       const find = await finderOf(guard, askJudge);
@@ -42,15 +50,17 @@ export async function applyGuards(
         if (spans.length === 0) continue;
         const { kind, on_match: action } = guard;
         violations.push({ schema: id, kind, field: leaf.field, action });
-        if (action === 'redact') hidden.set(leaf.field, spans.concat(hidden.get(leaf.field) ?? []));
+        if (action === 'redact') leaf.redacted = leaf.redacted.concat(spans);
+        if (action !== 'warn') for (const span of spans) hidden.add(leaf.text.slice(...span));
       }
     }
   }
-  const output = mapLeaves(reply, ({ field, text }) => {
-    const spans = hidden.get(field);
-    return spans && redact(text, spans);
+  let at = 0;
+  const output = mapLeaves(reply, declared, ({ text }) => {
+    const spans = leaves[at++]?.redacted ?? [];
+    return spans.length > 0 ? redact(text, spans) : undefined;
   });
-  return { output, violations };
+  return { output, violations, hidden: [...hidden] };
 }
 
 /** A marker such as "CONFIDENTIAL" taints its whole field; a pattern says exactly what to hide. */

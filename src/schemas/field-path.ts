@@ -1,5 +1,6 @@
 import type { JsonSchema } from '../models/call-model.js';
 import { isJsonObject } from '../platform/json.js';
+import type { OutputSchema } from './schema.js';
 
 const ANY = '*';
 
@@ -11,33 +12,55 @@ export function parseFieldPath(path: string): string[] {
     .filter((segment) => segment !== '');
 }
 
-/** A string, number or boolean in a reply, and the way to it. */
+/** A string, number or boolean in a reply, or a key that the model chose, and the way to it. */
 export interface Leaf {
   segments: string[];
-  /** As a violation shows it: `items[2].name`. */
+  /** As a violation shows it: `items[2].name`. A key that the model chose is shown as `*`. */
   field: string;
   text: string;
 }
 
+/** The keys that the schemas or their guards name. Any other key is the model's own text. */
+export function declaredKeys(schemas: readonly OutputSchema[]): Set<string> {
+  const paths = schemas.flatMap(({ field_guards }) => field_guards.flatMap(({ fields }) => fields));
+  const within = (node: unknown): string[] => {
+    if (Array.isArray(node)) return node.flatMap(within);
+    if (!isJsonObject(node)) return [];
+    const own = isJsonObject(node.properties) ? Object.keys(node.properties) : [];
+    return [...own, ...Object.values(node).flatMap(within)];
+  };
+  return new Set([
+    ...paths.flatMap(parseFieldPath),
+    ...within(schemas.map(({ schema }) => schema)),
+  ]);
+}
+
 /** Copies a value, with each leaf for which `replace` gives a text replaced by that text. */
 export function mapLeaves(
-  value: unknown,
+  root: unknown,
+  declared: ReadonlySet<string>,
   replace: (leaf: Leaf) => string | undefined,
-  segments: string[] = [],
-  field = '',
 ): unknown {
-  const into = (child: unknown, key: string, name: string): unknown =>
-    mapLeaves(child, replace, [...segments, key], name);
-  if (Array.isArray(value)) return value.map((item, at) => into(item, `${at}`, `${field}[${at}]`));
-  if (isJsonObject(value)) {
-    const entries = Object.entries(value);
-    return Object.fromEntries(
-      entries.map(([key, child]) => [key, into(child, key, field ? `${field}.${key}` : key)]),
-    );
+  function copy(value: unknown, segments: string[], field: string): unknown {
+    if (Array.isArray(value)) {
+      return value.map((item, at) => copy(item, [...segments, `${at}`], `${field}[${at}]`));
+    }
+    if (isJsonObject(value)) {
+      const entries = Object.entries(value).map(([key, child], at) => {
+        const shown = declared.has(key) ? key : ANY;
+        const place = { segments: [...segments, key], field: field ? `${field}.${shown}` : shown };
+        const replaced = declared.has(key) ? undefined : replace({ ...place, text: key });
+        // Numbered, or two replaced keys would become one.
+        const name = replaced === undefined ? key : `${replaced} ${at + 1}`;
+        return [name, copy(child, place.segments, place.field)] as const;
+      });
+      return Object.fromEntries(entries);
+    }
+    if (value === null) return value;
+    const text = typeof value === 'string' ? value : JSON.stringify(value);
+    return replace({ segments, field, text }) ?? value;
   }
-  if (value === null) return value;
-  const text = typeof value === 'string' ? value : JSON.stringify(value);
-  return replace({ segments, field, text }) ?? value;
+  return copy(root, [], '');
 }
 
 /** A path covers the field that it names and everything inside it. */

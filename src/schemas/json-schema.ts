@@ -4,8 +4,10 @@ import type { JsonSchema } from '../models/call-model.js';
 import { invalid } from '../platform/errors.js';
 import { patternCompiler } from './pattern.js';
 
-/** What is wrong with a value; empty when it fits. No problem quotes the value. */
-export type Validate = (value: unknown) => string[];
+type ShowKey = (key: string) => string;
+
+/** What is wrong with a value; empty when it fits. Of the value, a problem quotes only keys. */
+export type Validate = (value: unknown, showKey?: ShowKey) => string[];
 
 const MAX_PROBLEMS = 20;
 const DEADLINE_MS = 3000;
@@ -20,10 +22,10 @@ export async function compileSchema(schema: JsonSchema): Promise<Validate> {
   const ajv = new Ajv(await ajvOptions());
   (await import('ajv-formats')).default.default(ajv);
   const validate = withinDeadline(() => ajv.compile(body));
-  return (value) =>
+  return (value, showKey = (key) => key) =>
     withinDeadline(() => validate(value))
       ? []
-      : (validate.errors ?? []).slice(0, MAX_PROBLEMS).map(describe);
+      : (validate.errors ?? []).slice(0, MAX_PROBLEMS).map((error) => describe(error, showKey));
 }
 
 /** A small schema can branch without end through `$ref`, and only V8 can stop a busy function. */
@@ -52,8 +54,13 @@ async function ajvOptions(): Promise<Options> {
   };
 }
 
-function describe({ instancePath, message = 'is invalid', params }: ErrorObject): string {
-  const detail: unknown = params.allowedValues ?? params.additionalProperty;
+function describe(
+  { instancePath, message = 'is invalid', params }: ErrorObject,
+  showKey: ShowKey,
+): string {
+  const extra = params.additionalProperty as string | undefined;
+  const detail: unknown = params.allowedValues ?? (extra && showKey(extra));
+  const path = instancePath.replace(/[^/]+/g, showKey);
   const suffix = detail === undefined ? '' : ` (${JSON.stringify(detail)})`;
-  return `${instancePath || 'the reply'} ${message}${suffix}`;
+  return `${path || 'the reply'} ${message}${suffix}`;
 }

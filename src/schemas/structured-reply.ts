@@ -1,6 +1,9 @@
 import { parseJsonReply } from '../models/json-reply.js';
+import { declaredKeys } from './field-path.js';
 import { compileSchema } from './json-schema.js';
 import type { OutputSchema } from './schema.js';
+
+const LIST_INDEX = /^\d{1,3}$/;
 
 export type ReplyFit =
   { fits: true; value: unknown; schemas: OutputSchema[] } | { fits: false; problems: string[] };
@@ -18,13 +21,21 @@ export function describeSchemas(schemas: readonly OutputSchema[]): string {
 }
 
 /** Gives every schema that the reply fits, so that a loose one cannot dodge another's guards. */
-export async function fitReply(schemas: readonly OutputSchema[], text: string): Promise<ReplyFit> {
+export async function fitReply(
+  schemas: readonly OutputSchema[],
+  text: string,
+  { guarded = false } = {},
+): Promise<ReplyFit> {
   const parsed = parseJsonReply(text);
   if (!parsed) return { fits: false, problems: ['the reply is not JSON'] };
+  // Problems go into the transcript and the run's error before any guard has seen the reply.
+  const declared = declaredKeys(schemas);
+  const showKey = (key: string): string =>
+    !guarded || declared.has(key) || LIST_INDEX.test(key) ? key : '*';
   const fitting: OutputSchema[] = [];
   const problems: string[] = [];
   for (const output of schemas) {
-    const found = (await compileSchema(output.schema))(parsed.value);
+    const found = (await compileSchema(output.schema))(parsed.value, showKey);
     if (found.length === 0) fitting.push(output);
     problems.push(...found.map((problem) => `${output.id}: ${problem}`));
   }

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { agentCollection, useMockModel } from '../support/agents.js';
-import { refuse, say } from '../support/mock-model.js';
+import { refuse, say, use } from '../support/mock-model.js';
 import { unique, useRondo } from '../support/rondo.js';
+import { waitFor } from '../support/wait.js';
 
 const rondo = useRondo({ RONDO_MAX_MODEL_REPLY_BYTES: '100000' });
 const mock = useMockModel();
@@ -67,12 +68,13 @@ describe.concurrent('structured output', () => {
     });
   });
 
-  it('leaves redacted text nowhere, even that of a malformed draft', async () => {
+  it('leaves redacted text nowhere, even in a malformed draft or a tool call', async () => {
     const c = await collection();
     const field_guards = [guard({ kind: 'Regex', pattern: 'ACCT-\\d+', on_match: 'redact' })];
     await c.agent(
       'leaky',
-      { output_schemas: [{ schema, field_guards }] },
+      { output_schemas: [{ schema, field_guards }], tools: ['storage_get'] },
+      use(['storage_get', { key: 'ACCT-4417' }]),
       say('It is ACCT-4417.'),
       say({ summary: 'Pay ACCT-4417 now.', mood: 'bad' }),
     );
@@ -93,6 +95,25 @@ describe.concurrent('structured output', () => {
     ]);
     expect(everything).toContain('Pay [REDACTED] now.');
     expect(everything).not.toContain('ACCT-4417');
+  });
+
+  it('keeps no reply that arrives after its run has ended', async () => {
+    const c = await collection();
+    const field_guards = [guard({ kind: 'ContainsString', value: 'ACCT' })];
+    const late = async () => {
+      await c.cancel('late', (await started).trajectory_id);
+      await c.ended((await started).trajectory_id);
+      return say({ summary: 'ACCT-4417', mood: 'bad' });
+    };
+    await c.agent('late', { output_schemas: [{ schema, field_guards }] }, late);
+    const started = c.start('late');
+    const { trajectory_id, steps } = await c.ended((await started).trajectory_id);
+    // On a slow machine the cancellation aborts the call first, and no usage ever shows.
+    await waitFor(async () => (await c.trajectory(trajectory_id)).usage, { timeoutMs: 3000 }).catch(
+      () => {},
+    );
+    const kept = 'select text from turns where conversation_key = $1';
+    expect(await rondo.sql(kept, [steps.agent.key])).toEqual([]);
   });
 
   it.each([

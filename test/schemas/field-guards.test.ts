@@ -70,6 +70,19 @@ describe('a reply', () => {
     });
   });
 
+  it('has no key of its own quoted before the guards have seen it', async () => {
+    const properties = { map: { additionalProperties: text } };
+    const schemas = [output({ properties, additionalProperties: false })];
+    const reply = '{"ACCT-1": 1, "map": {"ACCT-2": 2}}';
+    expect(JSON.stringify(await fitReply(schemas, reply))).toMatch(/ACCT-1.*ACCT-2/);
+    expect(await fitReply(schemas, reply, { guarded: true })).toMatchObject({
+      problems: [
+        'report: the reply must NOT have additional properties ("*")',
+        'report: /map/* must be string',
+      ],
+    });
+  });
+
   it('picks among several schemas', async () => {
     const schemas = [output(report), output({ required: ['refusal'] }, [], 'refusal')];
     expect(await fitReply(schemas, '{"refusal": "no"}')).toMatchObject({
@@ -87,7 +100,17 @@ describe('guards', () => {
         people: [{ note: 'none' }, { note: 'pin [REDACTED] or [REDACTED]' }],
       },
       violations: [{ schema: 'report', kind: 'Regex', field: 'people[1].note', action: 'redact' }],
+      hidden: ['1234', '99'],
     });
+  });
+
+  it('redact keys that the model chose, and never quote them', async () => {
+    const people = [{ note: 'none', 'ada@x.io': 'or ada@y.io', 'bob@x.io': 2, age: 3 }];
+    const { output, violations } = await guard([regex('\\w+@\\S+|note', ['people'])], { people });
+    expect(output).toEqual({
+      people: [{ note: 'none', '[REDACTED] 2': 'or [REDACTED]', '[REDACTED] 3': 2, age: 3 }],
+    });
+    expect(violations.map(({ field }) => field)).toEqual(Array(3).fill('people[0].*'));
   });
 
   it('redact the whole field for a marker or a judge, and leave it for a warning', async () => {

@@ -11,9 +11,17 @@ import { fitReply } from '../../schemas/structured-reply.js';
 import { agentSettings } from '../settings.js';
 import type { Conversation, Setup, Turn } from '../tables.js';
 import type { OpenAgent } from './attempt.js';
-import { eraseUnguardedText, findConversation, spend, updateTurn } from './records.js';
+import {
+  eraseUnguardedText,
+  findConversation,
+  maskToolCalls,
+  spend,
+  updateTurn,
+} from './records.js';
 
 const MAX_LOGGED_VIOLATIONS = 100;
+/** Masking a shorter match in the tool calls would garble text that merely holds it. */
+const MIN_MASKED_CHARS = 4;
 
 interface Answer {
   text: string;
@@ -25,8 +33,7 @@ interface Answer {
 /** Checks a reply that calls no tool. True when it ends the step; false for another try. */
 export async function conclude(
   agent: OpenAgent,
-  { setup }: Conversation,
-  earlier: Turn[],
+  { setup, guarded }: Conversation,
   turn: Turn,
 ): Promise<boolean> {
   if (turn.verdict !== null) return turn.verdict === 'accepted';
@@ -38,24 +45,25 @@ export async function conclude(
     await finish(agent, turn, { text, output: text, schema: null, violations: [] });
     return true;
   }
-  const fit = await fitReply(setup.schemas, text);
+  const fit = await fitReply(setup.schemas, text, { guarded });
   if (!fit.fits) {
-    await sendBack(agent, earlier, turn, fit.problems.join('; '));
+    await sendBack(agent, turn, fit.problems.join('; '));
     return false;
   }
-  const guarded = await applyGuards(fit.schemas, fit.value, judgeFor(agent, setup, turn));
+  const askJudge = judgeFor(agent, setup, turn);
+  const { hidden, ...passed } = await applyGuards(fit.schemas, fit.value, askJudge);
   const schema = fit.schemas[0]?.id ?? null;
-  await finish(agent, turn, { text: JSON.stringify(guarded.output), schema, ...guarded });
+  await finish(agent, turn, { text: JSON.stringify(passed.output), schema, ...passed }, hidden);
   return true;
 }
 
-async function sendBack(
-  { deps }: OpenAgent,
-  earlier: Turn[],
-  turn: Turn,
-  problems: string,
-): Promise<void> {
-  const tries = earlier.filter(({ verdict }) => verdict === 'malformed').length + 1;
+async function sendBack({ deps }: OpenAgent, turn: Turn, problems: string): Promise<void> {
+  const malformed = await deps.db
+    .selectFrom('turns')
+    .select('turn')
+    .where((where) => where.and({ conversation_key: turn.conversation_key, verdict: 'malformed' }))
+    .execute();
+  const tries = malformed.length + 1;
   if (tries > agentSettings(deps.config).outputRetries) {
     const cut = turn.finish_reason === 'length' ? ' It was cut off at model.max_tokens.' : '';
     const message = `The reply did not fit the output schema in ${tries} tries: ${problems}.${cut}`;
@@ -87,7 +95,12 @@ function judgeFor(agent: OpenAgent, setup: Setup, turn: Turn): AskJudge {
 }
 
 /** One commit holds the verdict, the step's outputs and the erasure of the unguarded text. */
-async function finish(agent: OpenAgent, turn: Turn, answer: Answer): Promise<void> {
+async function finish(
+  agent: OpenAgent,
+  turn: Turn,
+  answer: Answer,
+  hidden: string[] = [],
+): Promise<void> {
   const { deps, run, open } = agent;
   const { violations } = answer;
   const rejection = violations.find(({ action }) => action === 'reject');
@@ -110,6 +123,11 @@ async function finish(agent: OpenAgent, turn: Turn, answer: Answer): Promise<voi
       violations: JSON.stringify(violations),
     });
     await eraseUnguardedText(tx, run.id);
+    await maskToolCalls(
+      tx,
+      open.step.key,
+      hidden.filter((text) => text.length >= MIN_MASKED_CHARS),
+    );
     const line = { at, level: 'warn' as const, step: open.step.name };
     const logged = violations.slice(0, MAX_LOGGED_VIOLATIONS);
     await appendLogs(
