@@ -18,13 +18,15 @@ export interface ChildResult extends Pick<Run, 'status' | 'error'> {
   outputs: JsonObject;
 }
 
-/** A task that an agent may start: any but that of an internal agent. */
+/** A task that an agent may start: not an internal agent, nor an inbox's, which may lead to one. */
 export async function startableTask({ deps, run }: ToolContext, name: string): Promise<Task> {
   const agent = await findAgent(deps.db, run.collection_id, name);
   if (agent?.definition.visibility === 'internal') {
     throw invalid('agent_is_internal', `The agent "${name}" is internal: no agent may start it.`);
   }
-  return getTask(deps.db, run.collection_id, name);
+  const task = await getTask(deps.db, run.collection_id, name);
+  if (agent || task.managed_by === null) return task;
+  throw invalid('task_is_managed', `The task "${name}" is Rondo's own: no agent may start it.`);
 }
 
 /** Records all of the runs or none, and has the workflow start them as its children. */

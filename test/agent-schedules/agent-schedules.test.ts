@@ -7,7 +7,7 @@ import { apiClient, useRondo } from '../support/rondo.js';
 import { waitFor } from '../support/wait.js';
 
 const mock = useMockModel();
-const rondo = useRondo();
+const rondo = useRondo({ RONDO_MAX_SUB_AGENT_DEPTH: '2' });
 
 const standup = {
   name: 'Daily Standup',
@@ -185,6 +185,17 @@ describe.concurrent('the send_message step', () => {
     const [inbox, c] = [await newInbox(rondo, mock), await rondo.collection()];
     await c.createTask('t', { send: { activity: 'send_message', agent: inbox.id, content: 'x' } });
     expect((await c.run('t')).error).toContain('There is no agent');
+  });
+
+  it("is no way for an agent to reach an internal one, through its schedules' task", async () => {
+    const { c, id, path, list } = await newInbox(rondo, mock, undefined, {
+      visibility: 'internal',
+    });
+    await c.post(`${path}/schedules`, standup);
+    const call = use(['run_task', { task: `inbox-${id}`, init_params: { content: 'Psst.' } }]);
+    await c.agent('nosy', { tools: ['run_task'] }, call, ({ results }: any) => say(results[0]));
+    expect((await c.run('nosy')).steps.agent.outputs.text).toContain('no agent may start it');
+    expect(await list()).toEqual([]);
   });
 
   it('cannot keep an agent talking to itself for ever', async () => {
