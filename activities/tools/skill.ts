@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { defineTool } from '../../src/agents/tool.js';
+import { charge } from '../../src/models/budget.js';
+import type { Usage } from '../../src/models/usage.js';
 import { appendLogs } from '../../src/runs/logs.js';
 import { secretsOf } from '../../src/runs/secrets.js';
 import { skillsToOffer } from '../../src/skills/relevance.js';
@@ -8,7 +10,9 @@ import { getSkill } from '../../src/skills/skills.js';
 export const skill = defineTool({
   name: 'skill',
   async description({ deps, run, access, message, signal }) {
-    const request = { collectionId: run.collection_id, access, message, signal };
+    const onUsage = (usage: Usage): Promise<void> =>
+      deps.transact((tx) => charge(tx, run.id, usage));
+    const request = { collectionId: run.collection_id, access, message, signal, onUsage };
     const { offered, total, warning } = await skillsToOffer(deps.db, request);
     if (warning) {
       const { redact } = await secretsOf(deps, run);

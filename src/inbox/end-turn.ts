@@ -61,7 +61,7 @@ async function requeue(place: Place, run: Run, mark: { was_interrupted?: true })
  */
 async function shrinkToFit({ config }: Deps, place: TurnPlace, run: Run): Promise<boolean> {
   const { tx, agent, inbox, now } = place;
-  if (run.usage !== null || !isTooLongForModel(run.error ?? '')) return false;
+  if (!isTooLongForModel(run.error ?? '') || (await hasReplied(tx, run))) return false;
   const { history, message } = run.init_params as { history: History; message: string };
   const taken = tx.selectFrom('messages').select('id').where('turn_id', '=', run.id).limit(2);
   if (history.length === 0 && (await taken.execute()).length < 2) return false;
@@ -73,6 +73,17 @@ async function shrinkToFit({ config }: Deps, place: TurnPlace, run: Run): Promis
     .where('agent_id', '=', agent.id)
     .execute();
   return true;
+}
+
+async function hasReplied(tx: Tx, run: Run): Promise<boolean> {
+  const reply = await tx
+    .selectFrom('turns')
+    .innerJoin('conversations', 'key', 'conversation_key')
+    .select('turn')
+    .where('run_id', '=', run.id)
+    .limit(1)
+    .executeTakeFirst();
+  return reply !== undefined;
 }
 
 async function markRead(

@@ -1,5 +1,6 @@
 import { embedTexts } from '../models/embeddings.js';
 import { endpointOf, type ModelAccess } from '../models/model-name.js';
+import type { Usage } from '../models/usage.js';
 import { sha256Hex } from '../platform/crypto.js';
 import { isForeignKeyViolation, type Db, type Tables } from '../platform/database.js';
 import type { SkillSummary } from './tables.js';
@@ -10,6 +11,8 @@ export interface SkillRequest {
   message: string;
   access: ModelAccess;
   signal?: AbortSignal;
+  /** Called with what embedding cost. */
+  onUsage?: (usage: Usage) => Promise<void>;
 }
 
 const textOf = (skill: SkillSummary): string => `${skill.name}: ${skill.description}`;
@@ -17,7 +20,7 @@ const textOf = (skill: SkillSummary): string => `${skill.name}: ${skill.descript
 /** How close each skill is to the message, by id. A skill is embedded once, until it changes. */
 export async function similarityScores(
   db: Db,
-  { collectionId, message, access, signal }: SkillRequest,
+  { collectionId, message, access, signal, onUsage }: SkillRequest,
   model: string,
   skills: SkillSummary[],
 ): Promise<Map<number, number>> {
@@ -33,6 +36,7 @@ export async function similarityScores(
 
   const missing = skills.filter((skill) => !vectors.has(fingerprintOf(skill)));
   const embedded = await embedTexts(access, model, [message, ...missing.map(textOf)], signal);
+  await onUsage?.(embedded.usage);
   const [target = [], ...fresh] = embedded.vectors;
   for (const [index, skill] of missing.entries()) {
     const row = { fingerprint: fingerprintOf(skill), vector: fresh[index] ?? [] };

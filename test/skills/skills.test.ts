@@ -4,9 +4,12 @@ import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { skillsToOffer } from '../../src/skills/relevance.js';
+import { agentCollection, useMockModel } from '../support/agents.js';
+import { say } from '../support/mock-model.js';
 import { useRondo } from '../support/rondo.js';
 
 const rondo = useRondo();
+const mock = useMockModel();
 
 const skill = (name: string, description = 'Something else') => ({
   name,
@@ -49,8 +52,8 @@ describe('skills', () => {
 });
 
 describe('the skills offered to an agent', () => {
-  async function withSkills(count: number) {
-    const c = await rondo.collection();
+  async function withSkills(count: number, environment?: object) {
+    const c = await agentCollection(rondo, mock, environment);
     const add = (one: object) => c.post(`skills/${c.name}`, one);
     await add(skill('undo', 'Roll back a release'));
     await Promise.all(Array.from({ length: count - 1 }, (_, n) => add(skill(`filler-${n}`))));
@@ -72,15 +75,19 @@ describe('the skills offered to an agent', () => {
   });
 
   it('are chosen by meaning when there is an embedding model, each embedded once', async () => {
-    const { c, offer } = await withSkills(51);
     const embedded = await embeddingServer();
     const env = { OPENAI_BASE_URL: embedded.url, EMBEDDING_MODEL: 'openai/small' };
+    const { c, offer } = await withSkills(51, env);
     expect((await offer('revert it', env)).offered[0]!.name).toBe('undo');
     expect(embedded.texts.splice(0)).toHaveLength(52);
 
     await c.patch(`skills/${c.name}/filler-3`, { description: 'Changed' });
     expect((await offer('revert it', env)).offered[0]!.name).toBe('undo');
     expect(embedded.texts).toEqual(['revert it', 'filler-3: Changed']);
+
+    await c.agent('able', { model: 'claude-haiku-4-5', tools: ['skill'] }, say('Done.'));
+    const { usage } = await c.run('able', { message: 'revert it' });
+    expect(usage).toMatchObject({ prompt_tokens: 100 + 10, model_calls: 2 });
   });
 
   it('are chosen by their words, with a warning, when embedding fails', async () => {
@@ -103,7 +110,9 @@ async function embeddingServer() {
       index,
       embedding: /revert|Roll back/.test(text) ? [1, 0.1] : [3, 9],
     }));
-    response.setHeader('content-type', 'application/json').end(JSON.stringify({ data }));
+    response
+      .setHeader('content-type', 'application/json')
+      .end(JSON.stringify({ data, usage: { prompt_tokens: 100 * input.length } }));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
