@@ -85,7 +85,7 @@ async function forward(
       content,
       channel: 'discord',
       writtenOn: 'discord',
-      queue_mode: link.queue_mode,
+      defaultQueueMode: link.queue_mode,
       metadata: { discord_message_id: id, discord_user_id: userId },
       sender: { author: `discord:${username}`, key_id: link.key_id },
     });

@@ -12,7 +12,7 @@ import { addMessage, namedMessage, waitingMessages } from './messages.js';
 import { openQuestionOf } from './questions.js';
 import type { NewMessage } from './schema.js';
 import { inboxSettings } from './settings.js';
-import type { Channel, Message } from './tables.js';
+import type { Channel, Message, QueueMode } from './tables.js';
 import { findOpenThread, openThread, type Place } from './threads.js';
 import { wakeInbox } from './wake.js';
 
@@ -28,6 +28,8 @@ export interface Sending extends NewMessage {
   sender: Sender;
   /** Where a person wrote it. Only there can it answer a question without naming one. */
   writtenOn?: Channel;
+  /** Replaces the inbox's default. Unlike `queue_mode`, it leaves a message free to be an answer. */
+  defaultQueueMode?: QueueMode | null;
   idempotency?: Idempotency | undefined;
 }
 
@@ -52,7 +54,7 @@ export async function sendMessage(
     ...sender,
     role: 'user' as const,
     content,
-    queue_mode: sending.queue_mode ?? inbox.queue_mode,
+    queue_mode: sending.queue_mode ?? sending.defaultQueueMode ?? inbox.queue_mode,
     metadata: jsonOrNull(sending.metadata),
     guardrails: jsonOrNull(sender.guardrails),
     idempotency_key: idempotency?.key,

@@ -30,10 +30,10 @@ function ask(user: DiscordUser, text: string) {
   return waitFor(() => user.heard()[before]);
 }
 
-async function linked(respond?: Parameters<typeof newInbox>[2], fields?: object) {
+async function linked(respond?: Parameters<typeof newInbox>[2], fields?: object, terms?: object) {
   const inbox = await newInbox(rondo, mock, respond, fields);
   const user = discord.user('ada');
-  expect(await ask(user, `!link ${await codeFor(inbox)}`)).toContain('Linked to helper');
+  expect(await ask(user, `!link ${await codeFor(inbox, terms)}`)).toContain('Linked to helper');
   user.posts.length = 0;
   return { ...inbox, user };
 }
@@ -154,16 +154,20 @@ describe.concurrent('a conversation', () => {
     expect(await ask(user, '')).toContain('only read text');
   });
 
-  it('carries a question and its answer', async () => {
-    const { user, c } = await linked(
-      (_, { results }) =>
-        results[0] ? say(`To ${results[0]}.`) : use(['ask_user', { question: 'Where?' }]),
-      { tools: ['ask_user'] },
-    );
-    expect(await ask(user, 'deploy')).toBe('Where?');
-    expect(await ask(user, 'staging')).toBe('To staging.');
-    expect(await c.get(`questions/${c.name}`)).toMatchObject([{ answered_by: 'discord:ada' }]);
-  });
+  it.each(['collect', 'interrupt'])(
+    'carries a question and its answer, in %s mode',
+    async (queue_mode) => {
+      const { user, c } = await linked(
+        (_, { results }) =>
+          results[0] ? say(`To ${results[0]}.`) : use(['ask_user', { question: 'Where?' }]),
+        { tools: ['ask_user'] },
+        { queue_mode },
+      );
+      expect(await ask(user, 'deploy')).toBe('Where?');
+      expect(await ask(user, 'staging')).toBe('To staging.');
+      expect(await c.get(`questions/${c.name}`)).toMatchObject([{ answered_by: 'discord:ada' }]);
+    },
+  );
 });
 
 it('hears what was written while the connection was cut, or no Rondo was running', async () => {
