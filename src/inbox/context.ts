@@ -11,6 +11,9 @@ export const BYTES_PER_TOKEN = 3;
 
 const MAX_HISTORY_MESSAGES = 2000;
 
+/** Providers refuse an empty message, and without it the user would speak twice in a row. */
+const NO_REPLY = '[No reply.]';
+
 /** How OpenAI, Anthropic, Gemini, vLLM and llama.cpp word a prompt that does not fit. */
 const TOO_LONG =
   /context[ _](length|window|size)|prompt is too long|input token count|maximum model length/i;
@@ -43,7 +46,8 @@ export async function historyOf(db: Db, threadId: string, maxBytes: number): Pro
 /** Some models insist that the user speaks first and that the two sides take turns. */
 export function alternating(messages: History): History {
   const history: History = [];
-  for (const { role, content } of messages) {
+  for (const { role, content: written } of messages) {
+    const content = written.trim() === '' ? NO_REPLY : written;
     const last = history.at(-1);
     if (last?.role === role) last.content = joined([last, { content }]);
     else if (last || role === 'user') history.push({ role, content });

@@ -8,6 +8,7 @@ import { receiptSweep } from '../discord/receive.js';
 import { discordRoutes } from '../discord/routes.js';
 import { discordSettings } from '../discord/settings.js';
 import { endTurn } from '../inbox/end-turn.js';
+import { pruneSweeps } from '../inbox/prune.js';
 import { questionSweep } from '../inbox/questions.js';
 import { inboxRoutes } from '../inbox/routes.js';
 import { inboxSettings } from '../inbox/settings.js';
@@ -29,6 +30,7 @@ export const inbox: Feature = {
     stalledSweep(deps),
     receiptSweep(deps),
     orphanSweep(deps),
+    ...pruneSweeps(deps),
   ],
   onRunEnded: endTurn,
   start: (deps, role) => (role === 'worker' ? () => Promise.resolve() : startBot(deps)),

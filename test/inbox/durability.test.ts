@@ -32,7 +32,7 @@ describe.concurrent('no message is lost or answered twice', () => {
     await waitFor(() => inbox.requests.length === 3);
     await worker.kill();
     open();
-    await rondo.spawn('worker');
+    await rondo.start('worker');
     await sending;
     await waitFor(async () => (await inbox.list('status=read')).length === 100, {
       timeoutMs: 100_000,

@@ -1,41 +1,17 @@
 import { describe, expect, it } from 'vitest';
+import { PRUNE_SWEEP } from '../../src/inbox/prune.js';
 import { toolNames, useMockModel } from '../support/agents.js';
-import { dialogueOf, gate, newInbox } from '../support/inbox.js';
-import { refuse, say, use } from '../support/mock-model.js';
+import { askingInbox, busyInbox, dialogueOf, gate, newInbox } from '../support/inbox.js';
+import { refuse, say } from '../support/mock-model.js';
 import { useRondo } from '../support/rondo.js';
 import { waitFor } from '../support/wait.js';
 
 const mock = useMockModel();
-const rondo = useRondo({ RONDO_MAX_QUEUED_MESSAGES: '5', RONDO_MAX_MESSAGE_CHARS: '5000' });
-
-/** An agent that is busy with the message "slow" until it is released. */
-async function busyInbox(fields?: object) {
-  const { open, opened } = gate();
-  const inbox = await newInbox(
-    rondo,
-    mock,
-    (text) => (text === 'slow' ? opened : undefined),
-    fields,
-  );
-  const slow = await inbox.send('slow');
-  await waitFor(() => inbox.requests.length === 1);
-  return { ...inbox, slow, release: open };
-}
-
-/** An agent that asks a question when it is told to deploy. */
-async function askingInbox() {
-  const ask = use(['ask_user', { question: 'Where?', options: ['staging', 'production'] }]);
-  const inbox = await newInbox(
-    rondo,
-    mock,
-    (text, { results }) =>
-      text !== 'deploy' ? undefined : results[0] ? say(`To ${results[0]}.`) : ask,
-    { tools: ['ask_user'] },
-  );
-  const deploy = await inbox.send('deploy');
-  const question = await waitFor(async () => (await inbox.list()).find((one) => one.question_id));
-  return { ...inbox, deploy, question };
-}
+const rondo = useRondo({
+  RONDO_MAX_QUEUED_MESSAGES: '5',
+  RONDO_MAX_MESSAGE_CHARS: '5000',
+  RONDO_RETENTION_DAYS: '30',
+});
 
 describe.concurrent('a message', () => {
   it('goes through three states, and is answered by an ordinary run', async () => {
@@ -130,7 +106,7 @@ describe.concurrent('a message', () => {
 
 describe.concurrent('the queue', () => {
   it('hands all that waited to the next turn, and has a depth and a limit', async () => {
-    const inbox = await busyInbox();
+    const inbox = await busyInbox(rondo, mock);
     const queued = [];
     for (const text of 'abcde') queued.push(await inbox.send(text));
     expect(await inbox.state()).toMatchObject({ queue_depth: 5, turns: [{ channel: 'api' }] });
@@ -147,7 +123,7 @@ describe.concurrent('the queue', () => {
   });
 
   it('lets an interrupt cancel the turn in flight and go first', async () => {
-    const inbox = await busyInbox();
+    const inbox = await busyInbox(rondo, mock);
     const cancelled = (await inbox.get(inbox.slow)).trajectory_id;
     const waiting = await inbox.send('waiting');
     const urgent = await inbox.send('urgent', { queue_mode: 'interrupt' });
@@ -172,7 +148,7 @@ describe.concurrent('the queue', () => {
   });
 
   it("comes back to a message that somebody else's interrupt cut short", async () => {
-    const inbox = await busyInbox();
+    const inbox = await busyInbox(rondo, mock);
     await inbox.c.patch(`${inbox.path}/inbox`, {
       ...(await inbox.state()),
       queue_mode: 'interrupt',
@@ -188,7 +164,7 @@ describe.concurrent('the queue', () => {
   });
 
   it("never lends a limited key another sender's tools", async () => {
-    const inbox = await busyInbox({ tools: ['ask_user', 'run_task'] });
+    const inbox = await busyInbox(rondo, mock, { tools: ['ask_user', 'run_task'] });
     const limited = await inbox.key({ tools: ['ask_user'] });
     await inbox.send('full');
     const last = await limited.post(`${inbox.path}/messages`, { content: 'limited' });
@@ -213,7 +189,7 @@ describe.concurrent('the queue', () => {
   });
 
   it('goes on after an operator terminates a turn and the inbox', async () => {
-    const inbox = await busyInbox();
+    const inbox = await busyInbox(rondo, mock);
     const next = await inbox.send('next');
     const { workflow_id, turns } = await inbox.state();
     const turn = await inbox.c.trajectory(turns[0].trajectory_id);
@@ -236,6 +212,28 @@ describe.concurrent('the history', () => {
     expect(dialogueOf(inbox.requests[2])).toEqual([long('b'), 'ok', long('c')]);
   });
 
+  it('still alternates after an empty reply', async () => {
+    const inbox = await newInbox(rondo, mock, () => say(' '));
+    for (const text of 'ab') await inbox.replyTo(await inbox.send(text));
+    expect(dialogueOf(inbox.requests[1])).toEqual(['a', '[No reply.]', 'b']);
+  });
+
+  it('is pruned by retention, but for what waits or is in a turn', async () => {
+    const { open, opened } = gate();
+    const inbox = await newInbox(rondo, mock, (text) => (text === 'slow' ? opened : undefined));
+    await inbox.replyTo(await inbox.send('old'));
+    await inbox.send('slow');
+    await waitFor(() => inbox.requests.length === 2);
+    const queued = await inbox.send('queued');
+    const age = "update messages set created_at = now() - interval '31 days' where agent_id = $1";
+    await rondo.sql(age, [inbox.id]);
+    rondo.deps.sweeper.wake(PRUNE_SWEEP);
+    await waitFor(async () => (await inbox.list()).length < 4);
+    expect(await inbox.list()).toMatchObject([{ content: 'slow' }, { id: queued.id }]);
+    open();
+    await waitFor(async () => (await inbox.list()).at(-1).content === 'Re: queued');
+  });
+
   it('shrinks when the model finds it too long, and the message is still answered', async () => {
     const inbox = await newInbox(rondo, mock, (_, { request }) =>
       dialogueOf(request).join('').length > 700
@@ -254,7 +252,7 @@ describe.concurrent('the history', () => {
 
 describe.concurrent('a question', () => {
   it('appears in the conversation, and the next message answers it', async () => {
-    const inbox = await askingInbox();
+    const inbox = await askingInbox(rondo, mock);
     expect(inbox.question).toMatchObject({
       role: 'assistant',
       content: 'Where?\n- staging\n- production',
@@ -270,7 +268,7 @@ describe.concurrent('a question', () => {
   });
 
   it('is not answered by a step, and is withdrawn by an interrupt', async () => {
-    const inbox = await askingInbox();
+    const inbox = await askingInbox(rondo, mock);
     const { c } = inbox;
     await c.createTask('t', {
       send: { activity: 'send_message', agent: 'helper', content: 'news' },

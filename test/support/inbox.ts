@@ -1,5 +1,5 @@
 import { agentCollection } from './agents.js';
-import { say, type MockModel, type ModelCall } from './mock-model.js';
+import { say, use, type MockModel, type ModelCall } from './mock-model.js';
 import { apiClient, type Installation } from './rondo.js';
 import { waitFor } from './wait.js';
 
@@ -70,4 +70,33 @@ export async function newInbox(
       return apiClient(rondo.url, key.token);
     },
   };
+}
+
+/** An agent that is busy with the message "slow" until it is released. */
+export async function busyInbox(rondo: Installation, mock: MockModel, fields?: object) {
+  const { open, opened } = gate();
+  const inbox = await newInbox(
+    rondo,
+    mock,
+    (text) => (text === 'slow' ? opened : undefined),
+    fields,
+  );
+  const slow = await inbox.send('slow');
+  await waitFor(() => inbox.requests.length === 1);
+  return { ...inbox, slow, release: open };
+}
+
+/** An agent that asks a question when it is told to deploy. */
+export async function askingInbox(rondo: Installation, mock: MockModel) {
+  const ask = use(['ask_user', { question: 'Where?', options: ['staging', 'production'] }]);
+  const inbox = await newInbox(
+    rondo,
+    mock,
+    (text, { results }) =>
+      text !== 'deploy' ? undefined : results[0] ? say(`To ${results[0]}.`) : ask,
+    { tools: ['ask_user'] },
+  );
+  const deploy = await inbox.send('deploy');
+  const question = await waitFor(async () => (await inbox.list()).find((one) => one.question_id));
+  return { ...inbox, deploy, question };
 }

@@ -57,6 +57,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     create index messages_of_agent on messages (agent_id, seq);
     create index messages_by_status on messages (agent_id, status, seq);
     create index messages_by_channel on messages (agent_id, channel, seq);
+    create index messages_by_age on messages (created_at);
     create index messages_of_thread on messages (thread_id, turn_seq, seq);
     create index messages_waiting on messages (thread_id, role, seq)
       where status = 'pending' and outcome is null;
