@@ -1,9 +1,13 @@
+import { once } from 'node:events';
+import { createServer, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { MCPMock } from '@copilotkit/aimock';
 import { describe, expect, it } from 'vitest';
 import { agentCollection, resultsIn, toolNames, useMockModel } from '../support/agents.js';
 import { refuse, say, use } from '../support/mock-model.js';
 import { startReceiver } from '../support/receiver.js';
 import { unique, useRondo } from '../support/rondo.js';
+import { waitFor } from '../support/wait.js';
 
 const rondo = useRondo();
 const mock = useMockModel();
@@ -183,6 +187,25 @@ describe.concurrent('the loop', () => {
     expect(requests).toHaveLength(1);
   });
 
+  it('aborts the call in flight when the run is cancelled', async (test) => {
+    const held: ServerResponse[] = [];
+    const silent = createServer((_, response) => void held.push(response));
+    await once(silent.listen(0, '127.0.0.1'), 'listening');
+    const url = `http://127.0.0.1:${(silent.address() as AddressInfo).port}`;
+    test.onTestFinished(() => void silent.close());
+    const c = await collection({ ANTHROPIC_BASE_URL: url });
+    await c.agent('in-model', { model: 'claude-sonnet-4-5' });
+    await c.agent('in-tool', { tools: ['http_request'] }, use(['http_request', { url }]));
+
+    for (const task of ['in-model', 'in-tool']) {
+      const { trajectory_id } = await c.start(task);
+      const aborted = once(await waitFor(() => held.pop()), 'close');
+      await c.cancel(task, trajectory_id);
+      await aborted;
+      expect((await c.ended(trajectory_id)).status).toBe('cancelled');
+    }
+  });
+
   it('gives Gemini 2 its native tools as calls of their own when it has others', async () => {
     const c = await collection();
     const topic = unique('topic');
@@ -203,7 +226,10 @@ describe.concurrent('the loop', () => {
     const server = new MCPMock()
       .addTool({ name: 'lookup', inputSchema: { type: 'object' } })
       .addTool({ name: 'erase', inputSchema: { type: 'object' } })
-      .onToolCall('lookup', ({ id }: any) => `customer ${id}`);
+      .onToolCall('lookup', ({ id }: any) => {
+        if (id === 0) throw new Error('Connection terminated unexpectedly');
+        return `customer ${id}`;
+      });
     const upstream = await server.start();
     const front = await startReceiver(async ({ method, headers, body }) => {
       if (headers.authorization !== 'Bearer crm-secret') return { status: 401 };
@@ -218,11 +244,14 @@ describe.concurrent('the loop', () => {
     const requests = await c.agent(
       'clerk',
       { mcp_servers: [{ name: 'crm', url: front.url, headers }], tools: ['crm_look*'] },
-      use(['crm_lookup', { id: 7 }]),
+      use(['crm_lookup', { id: 7 }], ['crm_lookup', { id: 0 }]),
       say('Done.'),
     );
     expect((await c.run('clerk')).error).toBeNull();
     expect(toolNames(requests[0])).toEqual(['crm_lookup']);
-    expect(resultsIn(requests[1])).toEqual(['customer 7']);
+    expect(resultsIn(requests[1])).toEqual([
+      'customer 7',
+      'Error: Connection terminated unexpectedly',
+    ]);
   });
 });
