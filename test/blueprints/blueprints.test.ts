@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { ensureSenderTask } from '../../src/agent-schedules/sender-task.js';
+import { getAgent } from '../../src/agents/store.js';
 import { readBlueprintFiles } from '../../src/cli/client/blueprint-files.js';
 import { packagePath } from '../../src/platform/package-path.js';
 import { cli, settingsOf, useFolders } from '../cli/client-support.js';
@@ -82,7 +84,7 @@ async function setUp(environment?: Record<string, string>) {
 const actionsOf = (changes: any[]) => new Set(changes.map((change) => change.action));
 const only = (action: string) => new Set([action]);
 
-describe.concurrent('applying', () => {
+describe('applying', () => {
   it('creates every kind, and a second time changes nothing', async () => {
     const { c, apply, state } = await setUp();
     const changes = await apply(EVERY_KIND);
@@ -238,7 +240,7 @@ describe.concurrent('applying', () => {
   });
 });
 
-describe.concurrent('exporting', () => {
+describe('exporting', () => {
   it('gives the same collection when applied to an empty one', async () => {
     const [source, fromText, fromFiles] = await Promise.all([setUp(), setUp(), setUp()]);
     await source.apply(EVERY_KIND);
@@ -250,6 +252,17 @@ describe.concurrent('exporting', () => {
     await fromFiles.c.post(`blueprints/${fromFiles.c.name}/apply`, files);
     for (const copy of [fromText, fromFiles])
       expect(await copy.state()).toEqual(await source.state());
+  });
+
+  it("leaves out an agent's inbox schedules, and does not prune them", async () => {
+    const { c, apply, exported } = await setUp();
+    await apply({ 'a.yaml': 'name: a\nsystem_prompt: Help.' });
+    const task = await ensureSenderTask(rondo.deps.db, await getAgent(rondo.deps.db, c.id, 'a'));
+    await c.createRoutine(task, { cadence: { type: 'manual' } });
+    expect(await apply({ 'e.yaml': await exported() }, { prune: true })).toMatchObject([
+      { action: 'unchanged' },
+    ]);
+    expect(await c.get(`routines/${c.name}`)).toHaveLength(1);
   });
 
   it('names secrets and keys, and never gives a secret', async () => {
@@ -292,7 +305,7 @@ describe.concurrent('exporting', () => {
   });
 });
 
-describe.concurrent('the command line', () => {
+describe('the command line', () => {
   it('validates, plans, applies and exports a folder as Windows saves it', async () => {
     const [{ c, state }, clean] = await Promise.all([setUp(), setUp()]);
     const saved = Object.entries(EVERY_KIND).map(([path, text], at) => [
@@ -365,7 +378,7 @@ init_params_overrides:
   });
 });
 
-describe.concurrent('the examples', () => {
+describe('the examples', () => {
   const folders = readdirSync(packagePath('examples'), { withFileTypes: true })
     .filter((entry) => entry.isDirectory())
     .map((entry) => entry.name);

@@ -23,7 +23,7 @@ async function setUp(files?: Parameters<typeof folderOf>[0]) {
   return { c, ...cli(settingsOf(c), { cwd: folderOf(files) }) };
 }
 
-describe.concurrent('finding the server', () => {
+describe('finding the server', () => {
   const devAt = (url: string, token = 'dev-token') => ({
     RONDO_DATA_DIR: folderOf({ 'dev.json': JSON.stringify({ url, token }) }),
   });
@@ -80,7 +80,7 @@ describe.concurrent('finding the server', () => {
   });
 });
 
-describe.concurrent('client commands', () => {
+describe('client commands', () => {
   it('show examples in their help', async () => {
     expect(await cli({}).text('routines create --help')).toMatch(
       /Examples:\n {2}rondo routines create /,

@@ -7,6 +7,7 @@ import { changeRoutine, insertRoutine, removeRoutine } from '../../routines/rout
 import { newRoutineSchema, type NewRoutine } from '../../routines/schema.js';
 import { getRoutineAt, listRoutines, type RoutineAddress } from '../../routines/store.js';
 import type { Routine } from '../../routines/tables.js';
+import { listTasks } from '../../tasks/store.js';
 import type { Scope } from '../scope.js';
 import {
   differingFrom,
@@ -122,13 +123,19 @@ export const routineKind: Kind = {
     return routine && snapshotOf(scope, routine);
   },
   async list(scope) {
+    // An agent's schedules and triggers hang on a task named by the agent's id, which no other
+    // collection has. They are neither exported nor pruned.
+    const tasks = await listTasks(scope.tx, scope.collection.id, EVERYTHING);
+    const inboxes = new Set(
+      tasks.filter((task) => task.managed_by === 'inbox').map(({ id }) => id),
+    );
     const snapshots: Snapshot[] = [];
     for (const routine of await listRoutines(
       scope.tx,
       { collectionId: scope.collection.id },
       EVERYTHING,
     )) {
-      snapshots.push(await snapshotOf(scope, routine));
+      if (!inboxes.has(routine.task_id)) snapshots.push(await snapshotOf(scope, routine));
     }
     return snapshots.sort((a, b) => (a.name < b.name ? -1 : 1));
   },
