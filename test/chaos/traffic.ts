@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../src/platform/errors.js';
+import { waitFor } from '../support/wait.js';
 import { ERRANDS } from './errands.js';
 import type { Random } from './random.js';
 import type { World } from './world.js';
@@ -24,8 +25,10 @@ const MIX: Record<Exclude<Kind, 'text'>, number> = {
   'delete-routine': 1,
 };
 
-/** Waiting callers fill these up when Rondo falls behind, which slows the traffic to its pace. */
 const MAX_IN_FLIGHT = 48;
+/** Rondo accepts work faster than it does it, so a slow machine's queue would grow without end. */
+const MAX_BACKLOG = 150;
+const ERRANDS_PER_LOOK = 25;
 
 const startsRun = (kind: Kind) => kind !== 'message' && !kind.endsWith('-routine');
 
@@ -57,7 +60,18 @@ export async function sendTraffic(
     inFlight.add(errand);
     await sleep(1000 / rate);
     await onProgress((index + 1) / plan.length);
+    if (index % ERRANDS_PER_LOOK === 0) await waitForRoom(world);
     if (inFlight.size >= MAX_IN_FLIGHT) await Promise.race(inFlight);
   }
   await Promise.all(inFlight);
+}
+
+/** While Postgres is down the backlog is unknown, and traffic goes on so that it meets the outage. */
+function waitForRoom({ cluster }: World) {
+  const hasRoom = () =>
+    cluster.sql("select count(*)::int as runs from runs where check_at is not null").then(
+      ([{ runs }]) => runs < MAX_BACKLOG,
+      () => true,
+    );
+  return waitFor(hasRoom, { timeoutMs: 300_000, intervalMs: 250 });
 }
