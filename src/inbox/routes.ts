@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Deps } from '../deps.js';
 import { route, type Route } from '../http/route.js';
+import { keyedQueue } from '../platform/keyed-queue.js';
 import { idempotencyOf } from '../runs/run-request.js';
 import { AGENT_PATH, agentAt } from './address.js';
 import { describeInbox, updateInbox } from './inboxes.js';
@@ -19,6 +20,8 @@ const tag = 'Agent inbox';
 
 export function inboxRoutes(deps: Deps): Route[] {
   const { db } = deps;
+  // A burst for one agent would otherwise fill the pool with connections that wait for one lock.
+  const inTurn = keyedQueue();
   return [
     route({
       method: 'post',
@@ -37,7 +40,10 @@ export function inboxRoutes(deps: Deps): Route[] {
           writtenOn: 'api' as const,
           idempotency: idempotencyOf(http, body),
         };
-        return presentMessage(await deps.transact((tx) => sendMessage(deps, tx, agent, sending)));
+        const message = await inTurn(agent.id, () =>
+          deps.transact((tx) => sendMessage(deps, tx, agent, sending)),
+        );
+        return presentMessage(message);
       },
     }),
     route({

@@ -1,3 +1,4 @@
+import { keyedQueue } from '../platform/keyed-queue.js';
 import type { Platform } from '../platform/platform.js';
 import { applyOnce, resultOf, type Call } from '../runs/applied-calls.js';
 import { perService } from '../sandbox/per-service.js';
@@ -10,7 +11,8 @@ type Services = Pick<Platform, 'db' | 'transact' | 'config'>;
 type WorkspaceCall = Call & { signal: AbortSignal };
 
 const sandboxOf = perService((config) => new WorkspaceSandbox(workspaceSettings(config)));
-const queuesOf = perService(() => new Map<string, Promise<unknown>>());
+/** Within one process a run's calls queue, which spares them working anything out twice. */
+const queueOf = perService(keyedQueue);
 
 /**
  * Applies an operation to the run's files, once. No lock is held while it runs: it has no effect
@@ -21,7 +23,7 @@ export function operate(
   call: WorkspaceCall,
   operation: Operation,
 ): Promise<OperationOutput> {
-  return inTurn(queuesOf(services.config), call.run.id, async () => {
+  return queueOf(services.config)(call.run.id, async () => {
     for (;;) {
       try {
         return await attempt(services, call, operation);
@@ -52,19 +54,4 @@ async function attempt(
     await saveChanges(tx, call.run.id, revision, changes);
     return output;
   });
-}
-
-/** Within one process a run's calls queue, which spares them working anything out twice. */
-async function inTurn<T>(
-  queues: Map<string, Promise<unknown>>,
-  runId: string,
-  work: () => Promise<T>,
-): Promise<T> {
-  const turn = (queues.get(runId) ?? Promise.resolve()).then(work, work);
-  queues.set(runId, turn);
-  try {
-    return await turn;
-  } finally {
-    if (queues.get(runId) === turn) queues.delete(runId);
-  }
 }
