@@ -4,8 +4,13 @@ import { parsePath, type Path } from './path.js';
 
 export type Lookup = (path: Path) => unknown;
 
-/** Writes a value into a string so that it stays text there. `before` is the string so far. */
-export type Escape = (value: unknown, before: string, path: Path) => string;
+/**
+ * Begins one string, and gives what writes each of its values in turn so that it stays text there.
+ * `before` is the template's own text since the value before, or since its start.
+ */
+export type Escape = () => (value: unknown, before: string, path: Path) => string;
+
+const plain: Escape = () => asText;
 
 export interface RenderOptions {
   escape?: Escape | undefined;
@@ -44,14 +49,17 @@ export function pathsIn(value: unknown): Path[] {
  * A string that is one placeholder and nothing else becomes the value itself, with its type.
  */
 export function render(value: unknown, lookup: Lookup, options: RenderOptions = {}): unknown {
-  const { escape = asText, accepts } = options;
+  const { escape = plain, accepts } = options;
   return mapStrings(value, (template) => {
     const parts = split(template, accepts);
     const [only] = parts;
     if (parts.length === 1 && typeof only === 'object') return lookup(only);
-    return parts.reduce<string>(
-      (text, part) => text + (typeof part === 'string' ? part : escape(lookup(part), text, part)),
-      '',
-    );
+    const write = escape();
+    let [text, before] = ['', ''];
+    for (const part of parts) {
+      text += typeof part === 'string' ? part : write(lookup(part), before, part);
+      before = typeof part === 'string' ? before + part : '';
+    }
+    return text;
   });
 }
