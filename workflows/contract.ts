@@ -59,7 +59,12 @@ export interface FlowResult {
   reason?: string | undefined;
 }
 
-export type Next =
+export type Next = NextMove & {
+  /** The steps that were done or skipped on the way, which have no events of their own. */
+  passed?: string[];
+};
+
+type NextMove =
   | { kind: 'step'; plan: StepPlan; remainingMs: number | null }
   | { kind: 'more'; trajectoryId: string; cursor: number }
   | ({ kind: 'ended' } & FlowResult);

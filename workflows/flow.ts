@@ -21,6 +21,7 @@ import { driveStep } from './steps/index.js';
 
 /** Bookkeeping is retried until Postgres answers: a run waits out an outage. */
 const { advanceRun, admitScheduledFire } = proxyLocalActivities<FlowActivities>({
+  summary: 'Quick steps and the record; its result names them',
   startToCloseTimeout: '2 minutes',
   retry: { initialInterval: '250 ms', maximumInterval: '5 s' },
 });

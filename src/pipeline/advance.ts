@@ -64,7 +64,10 @@ export async function advanceRun(
   const batch = ending
     ? { rows: [], logs: [], stop: ending }
     : await takeSteps(deps, run, progress);
-  return store(deps, run, batch);
+  const passed = batch.rows.flatMap((row) =>
+    row.status === 'running' ? [] : [`${row.name}: ${row.status}`],
+  );
+  return { ...(await store(deps, run, batch)), passed };
 }
 
 function imposedEnding(deps: Deps, run: Run, interruption?: Interruption): Ending | undefined {

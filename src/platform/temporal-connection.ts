@@ -72,6 +72,7 @@ function forward({ level, message, meta }: LogEntry): void {
   const error: unknown = meta?.error;
   // A step or run that fails as its author meant it to is in the run's record already.
   const expected = error instanceof Error && /^(Application|Cancelled)Failure$/.test(error.name);
+  if (message === 'Workflow failed' && meta?.workflowType === 'flowWorkflow') return;
   const fields = { workflow_id: meta?.workflowId as unknown, err: error };
   runtimeLog?.[expected ? 'debug' : level === 'ERROR' ? 'error' : 'warn'](fields, message);
 }
