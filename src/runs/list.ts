@@ -7,7 +7,13 @@ import { pageLimit, queryInteger, timestamp } from '../platform/validation.js';
 import { runStats } from './counts.js';
 import { runSettings } from './settings.js';
 import { RUN_STATUSES, type Run } from './tables.js';
-import { trajectoriesOf, trajectorySchema, type Trajectory, type View } from './trajectory.js';
+import {
+  SHOWN_COLUMNS,
+  trajectoriesOf,
+  trajectorySchema,
+  type Trajectory,
+  type View,
+} from './trajectory.js';
 
 export const runFilterSchema = z.strictObject({
   status: z.enum(RUN_STATUSES).optional(),
@@ -33,13 +39,16 @@ interface Scope {
   parentId?: string | undefined;
 }
 
-/** Newest first. */
+/** A run in a list, and how much of the page it would take. */
+type Listed = Pick<Run, 'id'> & { bytes: number };
+
+/** Newest first. Runs are weighed before they are read, as a page can be more than a process holds. */
 export async function listRuns(
   db: Db,
   scope: Scope,
-  filter: Omit<z.output<typeof runFilterSchema>, 'view'> & { offset?: number },
-): Promise<Run[]> {
-  let query = db.selectFrom('runs').selectAll();
+  filter: z.output<typeof runFilterSchema> & { offset?: number },
+): Promise<Listed[]> {
+  let query = db.selectFrom('runs').select('id');
   // The narrowest scope alone, so that its index is the only one that fits.
   if (scope.routineId !== undefined) query = query.where('routine_id', '=', scope.routineId);
   else query = query.where('collection_id', '=', scope.collectionId);
@@ -52,10 +61,21 @@ export async function listRuns(
       ? query.where('created_at', '<', time)
       : query.where('seq', '<', await seqOf(db, scope.collectionId, filter.before));
   }
-  return query
+  const page = query
     .orderBy('seq', 'desc')
     .offset(filter.offset ?? 0)
-    .limit(filter.limit)
+    .limit(filter.limit);
+  const steps = sql`coalesce((select sum(octet_length(inputs::text) + octet_length(outputs::text))
+    from run_steps where run_id = runs.id), 0) + coalesce(octet_length(trigger::text), 0)`;
+  const own = sql`octet_length(init_params::text) + octet_length(definition::text)`;
+  return db
+    .selectFrom('runs')
+    .select([
+      'id',
+      sql<number>`${own} + ${filter.view === 'full' ? steps : sql.lit(0)}`.as('bytes'),
+    ])
+    .where('id', '=', sql<string>`any(array${page})`)
+    .orderBy('seq', 'desc')
     .execute();
 }
 
@@ -70,29 +90,24 @@ async function seqOf(db: Db, collectionId: number, id: string): Promise<number> 
   throw invalid('invalid_cursor', 'before must be the id of a trajectory or an ISO 8601 time.');
 }
 
-/** Steps' values are weighed in Postgres first, as a page of them can be more than a process holds. */
 export async function presentPage(
   platform: Pick<Platform, 'db' | 'config'>,
-  runs: Run[],
+  listed: Listed[],
   view: View,
 ): Promise<Trajectory[]> {
   const { maxPageBytes } = runSettings(platform.config);
-  if (view === 'full' && runs.length > 1 && (await stepBytes(platform.db, runs)) > maxPageBytes) {
-    const message = `The steps of these runs hold more than ${maxPageBytes} bytes (RONDO_MAX_PAGE_BYTES); ask for view=summary or a lower limit.`;
+  if (listed.length > 1 && listed.reduce((sum, run) => sum + run.bytes, 0) > maxPageBytes) {
+    const message = `These runs hold more than ${maxPageBytes} bytes (RONDO_MAX_PAGE_BYTES); ask for view=summary or a lower limit.`;
     throw invalid('page_too_large', message);
   }
+  const runs = await platform.db
+    .selectFrom('runs')
+    .select(SHOWN_COLUMNS)
+    .select(sql<unknown>`${view === 'full' ? sql.ref('trigger') : sql.lit(null)}`.as('trigger'))
+    .where('id', '=', sql<string>`any(${listed.map((run) => run.id)})`)
+    .orderBy('seq', 'desc')
+    .execute();
   return trajectoriesOf(platform, runs, view);
-}
-
-async function stepBytes(db: Db, runs: Run[]): Promise<number> {
-  const { bytes } = await db
-    .selectFrom('run_steps')
-    .select(
-      sql<number | null>`sum(octet_length(inputs::text) + octet_length(outputs::text))`.as('bytes'),
-    )
-    .where('run_id', '=', sql<string>`any(${runs.map((run) => run.id)})`)
-    .executeTakeFirstOrThrow();
-  return bytes ?? 0;
 }
 
 export async function pageOfRuns(

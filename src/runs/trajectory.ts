@@ -79,17 +79,46 @@ export type Trajectory = z.infer<typeof trajectorySchema>;
 /** `summary` leaves out steps' inputs and outputs and the trigger, which may be large. */
 export type View = 'full' | 'summary';
 
+export const SHOWN_COLUMNS = [
+  'id',
+  'collection_name',
+  'task_name',
+  'status',
+  'error',
+  'source',
+  'workflow_id',
+  'temporal_run_ids',
+  'routine_id',
+  'routine_name',
+  'parent_id',
+  'replay_of',
+  'waiting_for',
+  'due_at',
+  'created_at',
+  'started_at',
+  'ended_at',
+  'updated_at',
+  'init_params',
+  'definition',
+  'usage',
+  'webhook_url',
+  'author',
+] as const;
+
+/** The part of a run that its trajectory shows. */
+type Shown = Pick<Run, (typeof SHOWN_COLUMNS)[number] | 'trigger'>;
+
 /** `db` may be the transaction that ends the run. */
 type Source = { db: Db; config: Config };
 
-export async function trajectoryOf(source: Source, run: Run): Promise<Trajectory> {
+export async function trajectoryOf(source: Source, run: Shown): Promise<Trajectory> {
   const [trajectory] = await trajectoriesOf(source, [run]);
   return trajectory as Trajectory;
 }
 
 export async function trajectoriesOf(
   { db, config }: Source,
-  runs: Run[],
+  runs: Shown[],
   view: View = 'full',
 ): Promise<Trajectory[]> {
   if (runs.length === 0) return [];
@@ -113,20 +142,20 @@ export async function trajectoriesOf(
   return runs.map((run) =>
     presentTrajectory(
       config,
-      view === 'full' ? run : { ...run, trigger: null },
+      run,
       steps.filter((step) => step.run_id === run.id),
       labels.filter((label) => label.run_id === run.id).map(presentLabel),
     ),
   );
 }
 
-export function storagePathOf(run: Run): string {
+export function storagePathOf(run: Shown): string {
   return `${run.collection_name}/${run.task_name}/0000`;
 }
 
 export function presentTrajectory(
   config: Config,
-  run: Run,
+  run: Shown,
   steps: StepRecord[] = [],
   labels: Trajectory['labels'] = [],
 ): Trajectory {
@@ -176,7 +205,7 @@ export function presentTrajectory(
   };
 }
 
-function presentStep(run: Run, step: StepRecord): z.infer<typeof stepSchema> {
+function presentStep(run: Shown, step: StepRecord): z.infer<typeof stepSchema> {
   const config = run.definition.step_configs[step.name];
   return {
     activity: config?.activity ?? '',
