@@ -105,6 +105,8 @@ function requestOf(inputs: Params, url: URL, idempotencyKey: string): RequestIni
   const headers = new Headers({ 'Idempotency-Key': idempotencyKey, 'User-Agent': 'Rondo' });
   if (inputs.json != null) headers.set('Content-Type', 'application/json');
   for (const [name, value] of Object.entries(inputs.headers)) headers.set(name, headerSafe(value));
+  // The length is the body's own; a wrong one would look like a network failure.
+  headers.delete('Content-Length');
   return { method, headers, body };
 }
 

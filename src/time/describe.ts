@@ -34,5 +34,7 @@ function inWords({ second, minute, hour, dayOfMonth, month, dayOfWeek }: CronFie
   const shortMonth = month.replace(/([a-z]{3})[a-z]+/g, '$1');
   const shortDay = dayOfWeek.replace(/([a-z]{3})[a-z]*day/g, '$1');
   const expression = [second, minute, hour, dayOfMonth, shortMonth, shortDay].join(' ');
-  return cronstrue.toString(expression.toUpperCase(), { use24HourTimeFormat: true });
+  return cronstrue.toString(expression.replace(/\b0+(?=\d)/g, '').toUpperCase(), {
+    use24HourTimeFormat: true,
+  });
 }

@@ -73,7 +73,11 @@ describe.concurrent('the http step', () => {
       (url) => ({
         url: `${url}/items/{{ init_params.text }}`,
         query: { q: '{{ init_params.text }}' },
-        headers: { 'X-Note': 'note {{ init_params.text }}', 'Content-Type': 'application/json' },
+        headers: {
+          'X-Note': 'note {{ init_params.text }}',
+          'Content-Type': 'application/json',
+          'Content-Length': '1',
+        },
         body: '{"in": "<{{ init_params.text }}>", "bare": {{ init_params.text }}}',
       }),
     );

@@ -92,6 +92,12 @@ describe('a cadence', () => {
 });
 
 describe('a description', () => {
+  it('reads leading zeros as the parser does', () => {
+    const words = (expression: string) =>
+      describeCadence({ type: 'cron', expression, timezone: 'UTC' });
+    expect(words('00 09 * * 0007')).toBe(words('0 9 * * 7'));
+  });
+
   it.each([
     [cadenceSchema.parse({ type: 'manual' }), 'Only when run by hand'],
     [cadenceSchema.parse({ type: 'interval', every_secs: 90 }), 'Every 90 seconds'],
