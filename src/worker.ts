@@ -45,6 +45,14 @@ export async function startWorkers(
       taskQueue: temporal.taskQueue,
       workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
       maxConcurrentWorkflowTaskExecutions: settings.workflowSlots,
+      // A run that is not started eagerly waits on the shared queue. The SDK polls that only twice
+      // at once, so a busy Temporal would take in runs far faster than it hands them out.
+      maxConcurrentWorkflowTaskPolls: Math.min(
+        20,
+        settings.workflowSlots,
+        settings.cachedWorkflows,
+      ),
+      nonStickyToStickyPollRatio: 0.75,
       maxConcurrentActivityTaskExecutions: settings.activitySlots,
       maxCachedWorkflows: settings.cachedWorkflows,
       stickyQueueScheduleToStartTimeout: '5 s',
