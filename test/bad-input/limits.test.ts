@@ -7,6 +7,7 @@ import { ECHO, SECRET } from '../support/every-feature.js';
 import { newInstallation, workflowOf } from '../support/rondo.js';
 import type { Installation, TestCollection } from '../support/rondo.js';
 import { waitFor } from '../support/wait.js';
+import { uncappedIn } from './values.js';
 
 const MIB = 1024 * 1024;
 const MAX_OPEN_REQUESTS = 50;
@@ -90,14 +91,6 @@ describe.each([
     expect(await sendEndlessly(pathOf())).toMatchObject(refusal);
   });
 });
-
-function uncappedIn(schema: any, path: string): string[] {
-  if (typeof schema !== 'object' || schema === null) return [];
-  const members = schema.items ?? schema.additionalProperties ?? {};
-  const isOpen = Object.keys(members).length > 0 && !(schema.maxItems ?? schema.maxProperties);
-  const inner = Object.entries(schema).flatMap(([key, one]) => uncappedIn(one, `${path} ${key}`));
-  return isOpen ? [path, ...inner] : inner;
-}
 
 describe('a body within its size', () => {
   const listOf = (item: string, bytes: number) =>

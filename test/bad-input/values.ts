@@ -98,3 +98,12 @@ export const garbage = fc.constantFrom<string | Uint8Array>(
   Uint8Array.of(0xff, 0xfe, 0x7b),
   Uint8Array.of(0xc3, 0x28),
 );
+
+/** Where a JSON Schema checks the members of a list or a record without capping their number. */
+export function uncappedIn(schema: any, path: string): string[] {
+  if (typeof schema !== 'object' || schema === null) return [];
+  const members = schema.items ?? schema.additionalProperties ?? {};
+  const isOpen = Object.keys(members).length > 0 && !(schema.maxItems ?? schema.maxProperties);
+  const inner = Object.entries(schema).flatMap(([key, one]) => uncappedIn(one, `${path} ${key}`));
+  return isOpen ? [path, ...inner] : inner;
+}
