@@ -52,7 +52,7 @@ export const litellmChat = defineStep({
     const said = messages.filter(({ role }) => role !== 'system');
     if (prompt) said.push({ role: 'user', content: prompt });
     if (said.length === 0) throw invalid('prompt_missing', 'The prompt is empty.');
-    const { text, finishReason, usage } = await metered(deps, run, () =>
+    const { text, finishReason, usage } = await metered(deps, run, signal, () =>
       callModel(access, {
         model,
         system: [inputs.system_prompt, ...system].filter(Boolean).join('\n\n'),

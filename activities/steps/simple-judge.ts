@@ -73,7 +73,7 @@ export const simpleJudge = defineStep({
     const once = await keptVerdicts(deps.db, { run_id: run.id, step_key: step.key });
     await forEachLimited([...items.entries()], PARALLEL_ITEMS, async ([at, item]) => {
       const ask = (): Promise<Verdict> => judge(access, { ...request, item: asText(item) });
-      verdicts[at] = await once(at, () => metered(deps, run, ask).then(redact));
+      verdicts[at] = await once(at, () => metered(deps, run, signal, ask).then(redact));
     });
     const scores = verdicts.map(({ value }) => value).filter((value) => typeof value === 'number');
     return {

@@ -1,4 +1,4 @@
-import type { Db, Tx } from '../platform/database.js';
+import { outlastingOutage, type Db, type Tx } from '../platform/database.js';
 import { invalid } from '../platform/errors.js';
 import type { Platform } from '../platform/platform.js';
 import type { Run } from '../runs/tables.js';
@@ -60,11 +60,12 @@ export async function assertWithinBudget(
 export async function metered<T extends { usage: Usage }>(
   { db, transact }: Pick<Platform, 'db' | 'transact'>,
   run: Pick<Run, 'id' | 'guardrails'>,
+  signal: AbortSignal,
   call: () => Promise<T>,
 ): Promise<T> {
   await assertWithinBudget(db, run, { spareTokens: 1 });
   const reply = await call();
-  await transact((tx) => charge(tx, run.id, reply.usage));
-  await assertWithinBudget(db, run);
+  await outlastingOutage(signal, () => transact((tx) => charge(tx, run.id, reply.usage)));
+  await outlastingOutage(signal, () => assertWithinBudget(db, run));
   return reply;
 }

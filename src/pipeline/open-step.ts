@@ -1,7 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { StepRef } from '../../workflows/contract.js';
 import type { Deps } from '../deps.js';
-import { isDatabaseDown } from '../platform/database.js';
+import { outlastingOutage } from '../platform/database.js';
 import { conflict } from '../platform/errors.js';
 import type { JsonObject } from '../platform/json.js';
 import { parseInput } from '../platform/validation.js';
@@ -67,19 +66,4 @@ export async function completeStep(deps: Deps, open: OpenStep, outputs: JsonObje
       if (attempt.endsRun) await insertSteps(tx, skippedAfter(run, step.position, now));
     }),
   );
-}
-
-/** The work is done, so it is worth waiting for Postgres rather than doing it again. */
-export async function outlastingOutage(
-  signal: AbortSignal,
-  write: () => Promise<void>,
-): Promise<void> {
-  for (;;) {
-    try {
-      return await write();
-    } catch (error) {
-      if (!isDatabaseDown(error) || signal.aborted) throw error;
-      await sleep(500);
-    }
-  }
 }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { ColumnType, QueryCompiler, Transaction } from 'kysely';
 import { Kysely, PostgresDialect, PostgresQueryCompiler } from 'kysely';
 import pg from 'pg';
@@ -82,4 +83,19 @@ export function isDatabaseDown(error: unknown): boolean {
   if (error instanceof pg.DatabaseError) return /^(08|53|57P)/.test(error.code ?? '');
   const code = (error as NodeJS.ErrnoException | undefined)?.code;
   return SOCKET_FAILURES.test(String(code)) || DRIVER_FAILURES.test(messageOf(error));
+}
+
+/** For what follows work that is done or paid for: it is worth waiting rather than doing it again. */
+export async function outlastingOutage(
+  signal: AbortSignal,
+  write: () => Promise<void>,
+): Promise<void> {
+  for (;;) {
+    try {
+      return await write();
+    } catch (error) {
+      if (!isDatabaseDown(error) || signal.aborted) throw error;
+      await sleep(500);
+    }
+  }
 }

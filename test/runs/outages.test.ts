@@ -5,6 +5,7 @@ import { Worker } from '@temporalio/worker';
 import { describe, expect, it } from 'vitest';
 import { startPostgres, startTemporal } from '../../src/embedded/index.js';
 import { packagePath } from '../../src/platform/package-path.js';
+import { say as says, startMockModel } from '../support/mock-model.js';
 import { startReceiver } from '../support/receiver.js';
 import { newInstallation } from '../support/rondo.js';
 import { tempDir } from '../support/temp-dir.js';
@@ -119,7 +120,7 @@ describe.concurrent('nothing is lost', () => {
     expect((await c.get(`db/stats/${c.name}/direct`)).total).toBe(1);
   });
 
-  it('while Postgres is down, and a step that ends then is not repeated', async ({
+  it('while Postgres is down, and neither a step nor a model call that ends then is repeated', async ({
     onTestFinished,
   }) => {
     const dir = tempDir();
@@ -135,13 +136,22 @@ describe.concurrent('nothing is lost', () => {
         .then(dir.remove),
     );
     await rondo.start();
-    const c = await rondo.collection();
+    const model = await startMockModel();
+    onTestFinished(model.stop);
+    let reply = () => {};
+    const asked = model.script(
+      'Hello',
+      () => new Promise((resolve) => (reply = () => resolve(says('Hi')))),
+    );
+    const c = await rondo.collection(model.env);
     await c.createTask('t', { call: { activity: 'http', url: receiver.url }, say });
-    const { trajectory_id } = await c.start('t');
-    await waitFor(() => receiver.requests.length);
+    await c.createTask('chat', { chat: { activity: 'litellm_chat', prompt: 'Hello' } });
+    const [{ trajectory_id }, chat] = [await c.start('t'), await c.start('chat')];
+    await waitFor(() => receiver.requests.length && asked.length);
 
     await postgres.stop();
     answer();
+    reply();
     expect(await c.request('GET', `tasks/${c.name}`)).toMatchObject({
       status: 503,
       body: { code: 'postgres_unavailable' },
@@ -151,6 +161,7 @@ describe.concurrent('nothing is lost', () => {
     postgres = await startPostgres({ dir: postgres.dir, port: postgres.port });
 
     expect((await c.ended(trajectory_id)).status).toBe('completed');
-    expect(receiver.requests).toHaveLength(1);
+    expect((await c.ended(chat.trajectory_id)).status).toBe('completed');
+    expect([receiver.requests.length, asked.length]).toEqual([1, 1]);
   });
 });

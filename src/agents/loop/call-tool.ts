@@ -1,10 +1,9 @@
 import type { CallRef, Wait } from '../../../workflows/agents/contract.js';
 import { newQueryStats, trackQueries } from '../../knowledge/query-tracker.js';
 import { assertWithinBudget, charge } from '../../models/budget.js';
-import { outlastingOutage } from '../../pipeline/open-step.js';
 import { untilAborted } from '../../platform/concurrency.js';
 import { sha256Hex } from '../../platform/crypto.js';
-import { isDatabaseDown, type Db } from '../../platform/database.js';
+import { isDatabaseDown, type Db, outlastingOutage } from '../../platform/database.js';
 import { invalid, messageOf } from '../../platform/errors.js';
 import { asText, truncate } from '../../platform/text.js';
 import { agentSettings } from '../settings.js';

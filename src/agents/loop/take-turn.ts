@@ -1,10 +1,9 @@
 import type { TurnResult } from '../../../workflows/agents/contract.js';
 import { assertWithinBudget } from '../../models/budget.js';
 import { callModel, type ModelReply, type RequestedCall } from '../../models/call-model.js';
-import { outlastingOutage } from '../../pipeline/open-step.js';
 import { settleStep } from '../../pipeline/step-records.js';
 import { sha256Hex } from '../../platform/crypto.js';
-import { jsonOrNull, type Tx } from '../../platform/database.js';
+import { jsonOrNull, type Tx, outlastingOutage } from '../../platform/database.js';
 import { conflict, invalid } from '../../platform/errors.js';
 import { isJsonObject } from '../../platform/json.js';
 import { truncate } from '../../platform/text.js';
