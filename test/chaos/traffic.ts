@@ -69,7 +69,7 @@ export async function sendTraffic(
 /** While Postgres is down the backlog is unknown, and traffic goes on so that it meets the outage. */
 function waitForRoom({ cluster }: World) {
   const hasRoom = () =>
-    cluster.sql("select count(*)::int as runs from runs where check_at is not null").then(
+    cluster.sql('select count(*)::int as runs from runs where check_at is not null').then(
       ([{ runs }]) => runs < MAX_BACKLOG,
       () => true,
     );
