@@ -31,12 +31,15 @@ export async function runStats(
   >;
   for (const { status, runs } of rows) byStatus[status] = runs;
   const { completed, failed } = byStatus;
-  const completedSecs = rows.find((row) => row.status === 'completed')?.secs ?? 0;
+  // Durations are whole milliseconds. Rounding drops the error that the order of summing leaves.
+  const completedMs = Math.round(
+    1000 * (rows.find((row) => row.status === 'completed')?.secs ?? 0),
+  );
   return {
     total: rows.reduce((sum, row) => sum + row.runs, 0),
     by_status: byStatus,
     success_rate: completed + failed > 0 ? completed / (completed + failed) : null,
-    average_duration_seconds: completed > 0 ? completedSecs / completed : null,
+    average_duration_seconds: completed > 0 ? completedMs / (1000 * completed) : null,
   };
 }
 

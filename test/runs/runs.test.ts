@@ -300,4 +300,14 @@ describe.concurrent('lists', () => {
       by_status: { completed: 2, failed: 1 },
     });
   });
+
+  it('gives an average duration that does not depend on the order of summing', async () => {
+    const c = await rondo.collection();
+    await c.createTask('t', { say: echo('Hi') });
+    await rondo.sql(
+      `insert into run_counts select $1, 't', 'completed', 1, unnest('{0.1, 0.2, 0.3}'::float8[])`,
+      [c.id],
+    );
+    expect((await c.get(`db/stats/${c.name}/t`)).average_duration_seconds).toBe(0.2);
+  });
 });
