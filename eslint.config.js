@@ -3,6 +3,8 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
+const TOP_LEVEL = ':matches(Program, Program > ExportNamedDeclaration) > VariableDeclaration';
+
 export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
@@ -27,6 +29,13 @@ export default defineConfig(
   {
     files: ['workflows/**/*.ts'],
     rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: `${TOP_LEVEL}[kind!='const'], ${TOP_LEVEL} > VariableDeclarator > NewExpression`,
+          message: "A worker's runs share these modules: keep state inside the workflow function.",
+        },
+      ],
       '@typescript-eslint/no-restricted-imports': [
         'error',
         {

@@ -68,13 +68,15 @@ function serverCode() {
 }
 
 function workflowBundle() {
-  if (!fs.existsSync('workflows/index.ts')) return [];
   const output = 'dist/workflow-bundle.js';
   async function build() {
     console.error('Bundling workflows...');
     const { bundleWorkflowCode, DefaultLogger } = await import('@temporalio/worker');
+    const workflowsPath = join(root, 'workflows/index.ts');
     const { code } = await bundleWorkflowCode({
-      workflowsPath: join(root, 'workflows/index.ts'),
+      workflowsPath,
+      // Loaded once for a worker, not for each run. Lint keeps state out of these modules.
+      preloadModules: [workflowsPath],
       logger: new DefaultLogger('WARN'),
     });
     write(output, code);
@@ -91,7 +93,6 @@ function docsPage() {
 
 function webConsole() {
   const configFile = 'src/console/vite.config.ts';
-  if (!fs.existsSync(configFile)) return [];
   const output = 'dist/console';
   async function build() {
     console.error('Building the console...');
