@@ -8,6 +8,7 @@ import { appendLogs } from '../runs/logs.js';
 import type { Run } from '../runs/tables.js';
 import { momentOf } from '../templates/moment.js';
 import { timeZoneOf } from '../time/cadence.js';
+import { planAfterFire } from './audit-plan.js';
 import { recordFire, type FireSource } from './ledger.js';
 import { applyOverlap } from './overlap.js';
 import { renderOverrides } from './overrides.js';
@@ -65,6 +66,7 @@ export async function admitFire(
     await tx
       .updateTable('routines')
       .set({ last_run_at: now })
+      .set(fire.source === 'schedule' ? planAfterFire(routine, fire.dueAt, now) : {})
       .where('id', '=', routine.id)
       .execute();
     report('started');

@@ -1,3 +1,4 @@
+import { IN_FLIGHT_SECS } from '../fires/audit-plan.js';
 import type { Verdict } from '../fires/ledger.js';
 import { addSecs } from '../platform/clock.js';
 import type { Tx } from '../platform/database.js';
@@ -5,8 +6,6 @@ import type { Routine } from '../routines/tables.js';
 import type { Cadence } from '../time/cadence.js';
 import { dueRange, justBefore, nextDueTime, type DueRange } from '../time/due-times.js';
 
-/** How long a fire, or a change to a Schedule, may be on its way when all is well. */
-export const IN_FLIGHT_SECS = 2;
 /** A fire that took longer than this to begin was held up by an outage, not by ordinary load. */
 const PROMPT_START_SECS = 5;
 /** A workflow closes, and stops blocking its Schedule, a moment after its run has ended. */

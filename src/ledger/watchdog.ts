@@ -1,4 +1,5 @@
 import type { Deps } from '../deps.js';
+import { IN_FLIGHT_SECS, planAudit } from '../fires/audit-plan.js';
 import { catchUpSecs } from '../fires/scheduled.js';
 import { addSecs } from '../platform/clock.js';
 import { isDatabaseDown, type Tx } from '../platform/database.js';
@@ -6,16 +7,15 @@ import type { Sweep } from '../platform/sweeper.js';
 import { isTimed } from '../routines/schedule.js';
 import { findRoutine } from '../routines/store.js';
 import type { Routine, RoutineChange } from '../routines/tables.js';
-import { justBefore, nextDueTime } from '../time/due-times.js';
+import { justBefore } from '../time/due-times.js';
 import { audit, type TimedRoutine } from './audit.js';
 import { ledgerSettings } from './settings.js';
-import { IN_FLIGHT_SECS } from './verdicts.js';
 
 const BATCH_SIZE = 100;
 /** After a restart, Temporal gets this long to deliver the fires that it can still catch up on. */
 const WARM_UP_SECS = 5;
 
-/** Audits each routine shortly after it was due. One that is not due is not even read. */
+/** Audits a routine shortly after a due time that brought no run. No other is even read. */
 export function watchdogSweep(deps: Deps): Sweep {
   const { db, clock, log } = deps;
   const { missedAfterSecs } = ledgerSettings(deps.config);
@@ -54,7 +54,7 @@ async function auditIfDue(deps: Deps, tx: Tx, id: number): Promise<void> {
   const auditedUntil = isWatched(routine)
     ? await auditRecent(deps, tx, routine)
     : routine.audited_until;
-  await planNextAudit(tx, routine, auditedUntil, now);
+  await planNextAudit(deps, tx, routine, auditedUntil, now);
 }
 
 /** Closes the books on a routine's old timing, while the row still says what that was. */
@@ -70,9 +70,9 @@ export async function auditOnChange(
     if (before && isWatched(before)) {
       await audit(deps, tx, before, { until, missedUntil: until, endedAt: until });
     }
-    await planNextAudit(tx, after, until, now);
+    await planNextAudit(deps, tx, after, until, now);
   } else if (before.overlap_policy !== after.overlap_policy && isWatched(before)) {
-    await planNextAudit(tx, after, await auditRecent(deps, tx, before, 0), now);
+    await planNextAudit(deps, tx, after, await auditRecent(deps, tx, before, 0), now);
   }
 }
 
@@ -87,22 +87,23 @@ function auditRecent(
   leaveSecs = IN_FLIGHT_SECS,
 ): Promise<Date> {
   const now = deps.clock.now();
-  const patienceSecs = Math.min(ledgerSettings(deps.config).missedAfterSecs, catchUpSecs(routine));
-  const scope = { until: addSecs(now, -leaveSecs), missedUntil: addSecs(now, -patienceSecs) };
-  return audit(deps, tx, routine, scope);
+  const missedUntil = addSecs(now, -patienceSecs(deps, routine));
+  return audit(deps, tx, routine, { until: addSecs(now, -leaveSecs), missedUntil });
+}
+
+function patienceSecs({ config }: Deps, routine: Routine): number {
+  return Math.min(ledgerSettings(config).missedAfterSecs, catchUpSecs(routine));
 }
 
 async function planNextAudit(
+  deps: Deps,
   tx: Tx,
   routine: Routine,
   audited_until: Date,
   now: Date,
 ): Promise<void> {
-  const dueAt = isWatched(routine) ? nextDueTime(routine.cadence, audited_until) : null;
-  const next_audit_at = dueAt && addSecs(dueAt > now ? dueAt : now, IN_FLIGHT_SECS);
-  await tx
-    .updateTable('routines')
-    .set({ audited_until, next_audit_at })
-    .where('id', '=', routine.id)
-    .execute();
+  const plan = isWatched(routine)
+    ? planAudit(routine.cadence, audited_until, now, patienceSecs(deps, routine))
+    : { audited_until, next_audit_at: null };
+  await tx.updateTable('routines').set(plan).where('id', '=', routine.id).execute();
 }
