@@ -7,7 +7,7 @@ import type { Platform } from '../platform/platform.js';
 import { truncate } from '../platform/text.js';
 import { parseInput } from '../platform/validation.js';
 import { secretsOf } from '../runs/secrets.js';
-import type { Run } from '../runs/tables.js';
+import type { EndedRun, Run } from '../runs/tables.js';
 import { announce } from './announce.js';
 import { findProposal, proposalSchema, type Proposal } from './proposal.js';
 import { lowerCollectionName } from './store.js';
@@ -16,6 +16,8 @@ import { workflowOf } from './workflow.js';
 
 /** Shared by a run's end and its callback, which is why the two give one recommendation. */
 export const OUTPUTS_KEY = 'outputs';
+/** Outputs that hold a recommendation have one of these in their JSON. */
+const TELLING_KEYS = ['"pr_files"', '"recommendations"'];
 
 type Origin = Pick<
   Recommendation,
@@ -38,14 +40,16 @@ export async function proposePullRequest(
   return platform.transact((tx) => recommend(platform, tx, origin, proposal));
 }
 
-export async function recommendAfterRun(platform: Platform, tx: Tx, run: Run): Promise<void> {
+export async function recommendAfterRun(platform: Platform, tx: Tx, run: EndedRun): Promise<void> {
   if (run.status !== 'completed') return;
-  // Every run passes here and few recommend, so Postgres leaves out the outputs that cannot.
+  // Every run passes here and few recommend, so outputs that cannot are not read.
+  if (run.stepRows?.every(({ outputs }) => TELLING_KEYS.every((key) => !outputs.includes(key))))
+    return;
   const steps = await tx
     .selectFrom('run_steps')
     .select(['name', 'status', 'outputs'])
     .where('run_id', '=', run.id)
-    .where(sql<boolean>`outputs::text like any (array['%"pr_files"%', '%"recommendations"%'])`)
+    .where(sql<boolean>`outputs::text like any (${TELLING_KEYS.map((key) => `%${key}%`)})`)
     .orderBy('position')
     .execute();
   const finding = findProposal(steps.map((step) => [step.name, step]));

@@ -2,7 +2,7 @@ import type { DeliveryProgress } from '../../workflows/approvals/contract.js';
 import { addSecs } from '../platform/clock.js';
 import type { Platform } from '../platform/platform.js';
 import { findRun } from '../runs/store.js';
-import { trajectoryOf } from '../runs/trajectory.js';
+import { trajectoryOf } from '../runs/read-trajectories.js';
 import { cancelDelivery } from './deliveries.js';
 import { sendCallback, type Answer } from './send.js';
 import { callbackSettings } from './settings.js';

@@ -6,12 +6,12 @@ import { truncate } from '../platform/text.js';
 import { endedColumns, followEnding, type Ending } from '../runs/end-run.js';
 import { appendLogs, type LogLine } from '../runs/logs.js';
 import { findRun } from '../runs/store.js';
-import type { Run } from '../runs/tables.js';
+import type { Run, StepRow } from '../runs/tables.js';
 import { beginStep } from './begin-step.js';
 import { cancelUnstartedChildren } from './fan-out.js';
 import { adoptExecution } from './reset.js';
 import type { Results } from './step-inputs.js';
-import { insertSteps, readStepStates, settleStep, type StepRow } from './step-records.js';
+import { insertSteps, readStepStates, settleStep } from './step-records.js';
 import { stepAt } from './step.js';
 
 /** Past either of these, the work so far is stored and the workflow calls again. */
@@ -149,10 +149,10 @@ async function store(deps: Deps, run: Run, { rows, logs, stop }: Batch): Promise
       .returning(CHANGING_COLUMNS)
       .executeTakeFirst();
     if (!changed) return undefined;
-    await insertSteps(tx, rows);
+    const isWhole = (await insertSteps(tx, rows)) === run.definition.steps.length;
     await appendLogs(tx, run.id, logs);
     if ('kind' in stop) return stop;
-    await followEnding(deps, tx, { ...run, ...changed });
+    await followEnding(deps, tx, { ...run, ...changed, stepRows: isWhole ? rows : undefined });
     return endedAs({ ...run, ...changed });
   });
   return outcome ?? endedAs(await findRun(deps.db, run.id));

@@ -7,11 +7,11 @@ import { parseInput } from '../platform/validation.js';
 import { MASK } from '../platform/vault.js';
 import type { LogLine } from '../runs/logs.js';
 import { runSettings } from '../runs/settings.js';
-import type { Run } from '../runs/tables.js';
+import type { Run, StepRow } from '../runs/tables.js';
 import type { Lookup } from '../templates/template.js';
 import { beginAttempt } from './step-context.js';
 import { finderFor, isWanted, resolveInputs, type Results } from './step-inputs.js';
-import { skippedAfter, stepRow, type StepRow } from './step-records.js';
+import { skippedAfter, stepRow } from './step-records.js';
 import { policyOf, serialiseOutputs, type Step } from './step.js';
 
 export interface Begun {

@@ -1,9 +1,6 @@
-import type { Insertable } from 'kysely';
-import type { Db, Tables } from '../platform/database.js';
-import type { Run, StepRecord } from '../runs/tables.js';
+import type { Db } from '../platform/database.js';
+import type { Run, StepRecord, StepRow } from '../runs/tables.js';
 import { stepKey } from './step.js';
-
-export type StepRow = Insertable<Tables['run_steps']>;
 
 export function stepRow(run: Run, position: number, at: Date, fields: Partial<StepRow>): StepRow {
   const name = run.definition.steps[position] ?? '';
@@ -28,14 +25,15 @@ export function skippedAfter(run: Run, position: number, at: Date): StepRow[] {
   );
 }
 
-/** The first record of a step stands. */
-export async function insertSteps(db: Db, rows: StepRow[]): Promise<void> {
-  if (rows.length === 0) return;
-  await db
+/** The first record of a step stands. Gives the number of rows that were new. */
+export async function insertSteps(db: Db, rows: StepRow[]): Promise<number> {
+  if (rows.length === 0) return 0;
+  const { numInsertedOrUpdatedRows } = await db
     .insertInto('run_steps')
     .values(rows)
     .onConflict((on) => on.doNothing())
-    .execute();
+    .executeTakeFirstOrThrow();
+  return Number(numInsertedOrUpdatedRows);
 }
 
 /** Records how a running step ended. False if that was recorded already. */

@@ -25,7 +25,11 @@ export function jsonOrNull(value: unknown): string | null {
   return value == null ? null : JSON.stringify(value);
 }
 
-/** Postgres text cannot hold NUL, so it becomes U+FFFD, here for every query. */
+/** Postgres text cannot hold NUL, so it becomes U+FFFD. */
+export function asStoredText(text: string): string {
+  return text.replaceAll('\0', '\uFFFD');
+}
+
 class NulSafeCompiler extends PostgresQueryCompiler {
   protected override addParameter(parameter: unknown): void {
     super.addParameter(withoutNul(parameter));
@@ -33,7 +37,7 @@ class NulSafeCompiler extends PostgresQueryCompiler {
 }
 
 function withoutNul(value: unknown): unknown {
-  if (typeof value === 'string') return value.replaceAll('\0', '\uFFFD');
+  if (typeof value === 'string') return asStoredText(value);
   return Array.isArray(value) ? value.map(withoutNul) : value;
 }
 

@@ -3,7 +3,7 @@ import type { Deps } from '../deps.js';
 import { RondoError } from '../platform/errors.js';
 import { followRun } from './follow.js';
 import { getRun } from './store.js';
-import type { Run } from './tables.js';
+import type { EndedRun, Run } from './tables.js';
 
 /** A run that this process's own worker ends sooner costs no long poll of Temporal. */
 const LOCAL_WAIT_MS = 2000;
@@ -15,12 +15,12 @@ export async function awaitRun(
   run: Run,
   signal: AbortSignal,
   start: () => Promise<unknown> = () => Promise.resolve(),
-): Promise<Run> {
+): Promise<EndedRun> {
   if (run.ended_at) return run;
   const done = new AbortController();
   const stop = (): void => done.abort();
-  let heard: (ended: Run) => void = () => undefined;
-  const endedHere = new Promise<Run>((resolve) => (heard = resolve));
+  let heard: (ended: EndedRun) => void = () => undefined;
+  const endedHere = new Promise<EndedRun>((resolve) => (heard = resolve));
   deps.endedRuns.once(run.id, heard);
   signal.addEventListener('abort', stop);
   try {

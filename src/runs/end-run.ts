@@ -3,7 +3,7 @@ import type { Deps } from '../deps.js';
 import type { Tables, Tx } from '../platform/database.js';
 import { enqueueCancel } from '../platform/outbox.js';
 import { afterCommit } from '../platform/transaction.js';
-import type { Run } from './tables.js';
+import type { EndedRun } from './tables.js';
 
 export interface Ending {
   status: 'completed' | 'failed' | 'cancelled';
@@ -29,7 +29,7 @@ export function endedColumns(ending: Ending, now: Date): Updateable<Tables['runs
 }
 
 /** Whatever must follow a run's end hangs on its transaction, through the features' `onRunEnded`. */
-export async function followEnding(deps: Deps, tx: Tx, run: Run): Promise<void> {
+export async function followEnding(deps: Deps, tx: Tx, run: EndedRun): Promise<void> {
   const { id, status, error, ended_at } = run;
   if (status === 'failed' || status === 'cancelled') {
     await tx

@@ -5,15 +5,10 @@ import { invalid } from '../platform/errors.js';
 import type { Platform } from '../platform/platform.js';
 import { pageLimit, queryInteger, timestamp } from '../platform/validation.js';
 import { runStats } from './counts.js';
+import { trajectoriesOf, type View } from './read-trajectories.js';
 import { runSettings } from './settings.js';
 import { RUN_STATUSES, type Run } from './tables.js';
-import {
-  SHOWN_COLUMNS,
-  trajectoriesOf,
-  trajectorySchema,
-  type Trajectory,
-  type View,
-} from './trajectory.js';
+import { SHOWN_COLUMNS, trajectorySchema, type Trajectory } from './trajectory.js';
 
 export const runFilterSchema = z.strictObject({
   status: z.enum(RUN_STATUSES).optional(),

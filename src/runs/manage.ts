@@ -9,7 +9,8 @@ import { readLogs } from './logs.js';
 import { findRunByWorkflow, getRun } from './store.js';
 import type { Run } from './tables.js';
 import { runStats } from './counts.js';
-import { presentLabel, trajectoryOf, type labelSchema, type Trajectory } from './trajectory.js';
+import { trajectoryOf } from './read-trajectories.js';
+import { presentLabel, type labelSchema, type Trajectory } from './trajectory.js';
 
 /** A label replaces an earlier one with its key. */
 export async function labelRun(

@@ -11,7 +11,8 @@ import { filedName, labelRun, logsOfWorkflow, requestCancel } from './manage.js'
 import { idempotencyOf, readRunRequest, runRequestBodies } from './run-request.js';
 import { runReplySchema, runToEnd, startRun, type DirectRun } from './start-run.js';
 import { getRunAt } from './store.js';
-import { labelSchema, trajectoryOf, trajectorySchema } from './trajectory.js';
+import { trajectoryOf } from './read-trajectories.js';
+import { labelSchema, trajectorySchema } from './trajectory.js';
 
 const tag = 'Runs';
 

@@ -10,14 +10,10 @@ import { getTask } from '../tasks/store.js';
 import { awaitRun } from './await-run.js';
 import { createRun, type Idempotency, type NewRun } from './create-run.js';
 import { launchOrLeave, launchRun } from './launch.js';
+import { trajectoryOf, trajectoryOfEnded } from './read-trajectories.js';
 import type { RunRequest } from './run-request.js';
 import type { Run } from './tables.js';
-import {
-  presentTrajectory,
-  trajectoryOf,
-  trajectorySchema,
-  type Trajectory,
-} from './trajectory.js';
+import { presentTrajectory, trajectorySchema, type Trajectory } from './trajectory.js';
 
 export const runReplySchema = z.object({
   message: z.string(),
@@ -61,7 +57,7 @@ export async function runToEnd(
   const { run, isNew } = await recordRun(deps, direct);
   const start = isNew ? () => launchOrWithdraw(deps, run) : undefined;
   const ended = await awaitRun(deps, run, signal, start);
-  const trajectory = await trajectoryOf(deps, ended);
+  const trajectory = await trajectoryOfEnded(deps, ended);
   const how = ended.status === 'cancelled' ? 'was cancelled' : ended.status;
   return { ...trajectory, ...reply(`The run ${how}.`, trajectory) };
 }

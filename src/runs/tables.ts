@@ -1,4 +1,4 @@
-import type { Generated, Selectable } from 'kysely';
+import type { Generated, Insertable, Selectable } from 'kysely';
 import type { Json, NullableJson } from '../platform/database.js';
 import type { JsonObject } from '../platform/json.js';
 import type { Workflow } from '../tasks/tables.js';
@@ -137,3 +137,7 @@ declare module '../platform/database.js' {
 
 export type Run = Selectable<RunsTable>;
 export type StepRecord = Selectable<RunStepsTable>;
+export type StepRow = Insertable<RunStepsTable>;
+
+/** A run that one call did whole comes with its steps as they were stored, to spare reading them. */
+export type EndedRun = Run & { stepRows?: StepRow[] | undefined };

@@ -1,9 +1,6 @@
-import { sql, type RawBuilder } from 'kysely';
 import { z } from 'zod';
 import { iso } from '../platform/clock.js';
 import type { Config } from '../platform/config.js';
-import type { Db } from '../platform/database.js';
-import type { JsonObject } from '../platform/json.js';
 import { temporalUiLink } from '../platform/temporal.js';
 import { jsonObject } from '../platform/validation.js';
 import { RUN_STATUSES, type Run, type StepRecord } from './tables.js';
@@ -76,9 +73,6 @@ export const trajectorySchema = z.object({
 
 export type Trajectory = z.infer<typeof trajectorySchema>;
 
-/** `summary` leaves out steps' inputs and outputs and the trigger, which may be large. */
-export type View = 'full' | 'summary';
-
 export const SHOWN_COLUMNS = [
   'id',
   'collection_name',
@@ -106,48 +100,7 @@ export const SHOWN_COLUMNS = [
 ] as const;
 
 /** The part of a run that its trajectory shows. */
-type Shown = Pick<Run, (typeof SHOWN_COLUMNS)[number] | 'trigger'>;
-
-/** `db` may be the transaction that ends the run. */
-type Source = { db: Db; config: Config };
-
-export async function trajectoryOf(source: Source, run: Shown): Promise<Trajectory> {
-  const [trajectory] = await trajectoriesOf(source, [run]);
-  return trajectory as Trajectory;
-}
-
-export async function trajectoriesOf(
-  { db, config }: Source,
-  runs: Shown[],
-  view: View = 'full',
-): Promise<Trajectory[]> {
-  if (runs.length === 0) return [];
-  const ofRuns = sql<string>`any(${runs.map((run) => run.id)})`;
-  const large = (column: string): RawBuilder<JsonObject> =>
-    view === 'full' ? sql.ref(column) : sql`'{}'::json`;
-  const steps = await db
-    .selectFrom('run_steps')
-    .select(['run_id', 'position', 'name', 'key', 'status', 'error', 'failures', 'reused_from'])
-    .select(['started_at', 'ended_at'])
-    .select([large('inputs').as('inputs'), large('outputs').as('outputs')])
-    .where('run_id', '=', ofRuns)
-    .orderBy('position')
-    .execute();
-  const labels = await db
-    .selectFrom('run_labels')
-    .selectAll()
-    .where('run_id', '=', ofRuns)
-    .orderBy('created_at')
-    .execute();
-  return runs.map((run) =>
-    presentTrajectory(
-      config,
-      run,
-      steps.filter((step) => step.run_id === run.id),
-      labels.filter((label) => label.run_id === run.id).map(presentLabel),
-    ),
-  );
-}
+export type Shown = Pick<Run, (typeof SHOWN_COLUMNS)[number] | 'trigger'>;
 
 export function storagePathOf(run: Shown): string {
   return `${run.collection_name}/${run.task_name}/0000`;

@@ -4,7 +4,7 @@ import type { Route } from '../http/route.js';
 import type { Settings } from '../platform/settings.js';
 import type { Sweep } from '../platform/sweeper.js';
 import type { RoutineChange } from '../routines/tables.js';
-import type { Run } from '../runs/tables.js';
+import type { EndedRun } from '../runs/tables.js';
 import type { StepType } from '../tasks/step-type.js';
 
 export type Role = 'api' | 'worker' | 'all';
@@ -20,7 +20,7 @@ export interface Feature {
   activities?(deps: Deps): object;
   sweeps?(deps: Deps): Sweep[];
   /** A reset in Temporal opens a run again, so one run may end more than once. */
-  onRunEnded?: Listener<Run>;
+  onRunEnded?: Listener<EndedRun>;
   onRoutineChanged?: Listener<RoutineChange>;
   /** For a connection or a pool that lives as long as the process. Gives what stops it. */
   start?(deps: Deps, role: Role): Promise<() => Promise<unknown>> | (() => Promise<unknown>);

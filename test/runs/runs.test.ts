@@ -17,6 +17,21 @@ async function atStep(c, id: string, step: string) {
 }
 
 describe.concurrent('a run', () => {
+  it('is the same in the reply of run-sync as on record', async () => {
+    const c = await rondo.collection();
+    await c.createTask('t', {
+      say: echo('a\0b'),
+      fail: { activity: 'read_text_file', path: 'no\0ne', continue_on_error: true },
+      skip: { ...echo('c'), when_path: 'fail.outputs' },
+    });
+    const { trajectory } = await c.post(`run-sync/${c.name}/t`);
+    expect(trajectory.steps).toMatchObject({
+      fail: { status: 'failed' },
+      skip: { status: 'skipped' },
+    });
+    expect(trajectory).toEqual(await c.trajectory(trajectory.trajectory_id));
+  });
+
   it('passes values from step to step, and records each one', async () => {
     const c = await rondo.collection();
     const steps = {
