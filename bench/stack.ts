@@ -72,7 +72,9 @@ export async function startStack() {
     async baselines() {
       await pool.query('create database baselines');
       const DATABASE_URL = postgres.url.replace(/postgres$/, 'baselines');
-      const child = await node(['--import', 'tsx', packagePath('bench/baselines/server.ts')], {
+      const server = packagePath('bench/baselines/server.ts');
+      // DBOS uses pg in a way that pg has deprecated.
+      const child = await node(['--no-deprecation', '--import', 'tsx', server], {
         DATABASE_URL,
       });
       const latenessMs = (): Promise<number[]> => apiClient(child.url).get('/lateness');
