@@ -4,7 +4,8 @@ import { lchown, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'n
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../platform/errors.js';
-import { cacheDir, isRoot } from './folders.js';
+import type { FindOptions } from './executables.js';
+import { isRoot } from './folders.js';
 import { freePort, LOOPBACK } from './ports.js';
 import { postgresBinDir } from './postgres-binaries.js';
 import {
@@ -19,16 +20,13 @@ import {
 const NOBODY = 65534;
 const BUSY_RETRIES = 50;
 
-export interface PostgresOptions {
+export interface PostgresOptions extends FindOptions {
   /** Made if missing. One server at a time: one found running here is stopped as a leftover. */
   dir: string;
   /** A free one when left out. */
   port?: number;
   /** Server settings, such as `max_connections`. */
   settings?: Record<string, string | number>;
-  env?: NodeJS.ProcessEnv;
-  signal?: AbortSignal;
-  onProgress?: (message: string) => void;
 }
 
 export interface EmbeddedPostgres extends ServerProcess {
@@ -120,7 +118,7 @@ export async function startPostgres(options: PostgresOptions): Promise<EmbeddedP
   const { dir } = options;
   await mkdir(dir, { recursive: true, mode: 0o700 });
   await stopLeftover(dir);
-  const binDir = await postgresBinDir(cacheDir(options.env ?? process.env));
+  const binDir = await postgresBinDir(options);
   if (!existsSync(join(dir, 'data'))) {
     options.onProgress?.('Creating the Postgres database');
     await createCluster(dir, binDir);

@@ -36,6 +36,8 @@ export interface Launch {
 
 const recordIn = (dir: string): string => join(dir, 'process.json');
 
+export const logFileIn = (dir: string): string => join(dir, 'server.log');
+
 async function terminate(identity: ProcessIdentity): Promise<void> {
   const send = (signal: NodeJS.Signals): void => {
     try {
@@ -68,7 +70,7 @@ export function launchFailure(what: string, logFile: string): RondoError {
 async function spawnTethered(
   launch: Launch,
 ): Promise<ServerProcess & { exitCode(): number | null }> {
-  const logFile = join(launch.dir, 'server.log');
+  const logFile = logFileIn(launch.dir);
   const log = openSync(logFile, 'w', 0o600);
   const child = spawn('/bin/sh', ['-c', TETHER, launch.name, ...launch.command], {
     ...launch.spawnOptions,

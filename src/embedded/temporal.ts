@@ -1,9 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { FindOptions } from './executables.js';
 import { freePort, LOOPBACK, requireFreePort } from './ports.js';
-import { launchServer, stopLeftover, type ServerProcess } from './server-process.js';
-import { findTemporalBinary, type FindOptions } from './temporal-binary.js';
+import { launchServer, logFileIn, stopLeftover, type ServerProcess } from './server-process.js';
+import { findTemporalBinary } from './temporal-binary.js';
 
 export const DYNAMIC_CONFIG = {
   'system.enableActivityEagerExecution': true,
@@ -13,6 +14,9 @@ export const DYNAMIC_CONFIG = {
   // The default lets only 30 Schedules fire in a second.
   'worker.schedulerNamespaceStartWorkflowRPS': 1000,
 };
+
+/** Keeps the Web UI from calling out. A CLI from before the UI had news refuses the flag. */
+const NO_NEWS = '--ui-disable-news-fetch';
 
 export interface TemporalOptions extends FindOptions {
   /** Made if missing. One server at a time: one found running here is stopped as a leftover. */
@@ -39,7 +43,7 @@ function flags(options: TemporalOptions, database: string, port: number): string
   return [
     ...[`--db-filename=${database}`, `--ip=${LOOPBACK}`, `--port=${port}`, '--log-level=error'],
     ...['--sqlite-pragma=journal_mode=WAL', '--sqlite-pragma=synchronous=NORMAL'],
-    ...(uiPort === undefined ? ['--headless'] : [`--ui-port=${uiPort}`, '--ui-disable-news-fetch']),
+    ...(uiPort === undefined ? ['--headless'] : [`--ui-port=${uiPort}`, NO_NEWS]),
     ...(namespace && namespace !== 'default' ? [`--namespace=${namespace}`] : []),
     ...Object.entries({ ...DYNAMIC_CONFIG, ...options.dynamicConfig }).map(
       ([key, value]) => `--dynamic-config-value=${key}=${JSON.stringify(value)}`,
@@ -65,14 +69,19 @@ export async function startTemporal(options: TemporalOptions): Promise<EmbeddedT
     await writeFile(unfinished, '');
     for (const end of ['', '-wal', '-shm', '-journal']) await rm(database + end, { force: true });
   }
-  const command = [binary, 'server', 'start-dev', ...flags(options, database, port)];
   // Rondo's own TEMPORAL_* settings describe a client, and its secrets are not the server's business.
   const spawnOptions = { env: { PATH: process.env.PATH, HOME: dir } };
-  const server = await launchServer(
-    { name: 'Temporal', dir, command, spawnOptions, signal },
-    // The CLI prints its addresses once the server answers.
-    ({ logFile }) => new RegExp(`Server: +\\S+:${port}\\b`).test(readFileSync(logFile, 'utf8')),
-  );
+  const launch = (command: string[]): Promise<ServerProcess> =>
+    launchServer(
+      { name: 'Temporal', dir, command, spawnOptions, signal },
+      // The CLI prints its addresses once the server answers.
+      ({ logFile }) => new RegExp(`Server: +\\S+:${port}\\b`).test(readFileSync(logFile, 'utf8')),
+    );
+  const command = [binary, 'server', 'start-dev', ...flags(options, database, port)];
+  const server = await launch(command).catch((error: unknown) => {
+    if (!readFileSync(logFileIn(dir), 'utf8').includes(`unknown flag: ${NO_NEWS}`)) throw error;
+    return launch(command.filter((word) => word !== NO_NEWS));
+  });
   await rm(unfinished, { force: true });
   const uiUrl = uiPort === undefined ? undefined : `http://${LOOPBACK}:${uiPort}`;
   return { ...server, address: `${LOOPBACK}:${port}`, uiUrl, dir, port };

@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import { Client, Connection } from '@temporalio/client';
 import pg from 'pg';
 import { afterAll, describe, expect, it } from 'vitest';
-import { startPostgres, startTemporal } from '../../src/embedded/index.js';
+import { findTemporalBinary, startPostgres, startTemporal } from '../../src/embedded/index.js';
 import { identify } from '../../src/embedded/process-identity.js';
 import { stopLeftover } from '../../src/embedded/server-process.js';
 import { tempDir } from '../support/temp-dir.js';
+import { freePort, waitFor } from '../support/wait.js';
 
 // Mode 0700, so as root these tests also show that Postgres runs under a folder closed to its user.
 const root = tempDir();
@@ -73,6 +74,22 @@ describe.concurrent('embedded servers', () => {
     );
     expect(readFileSync(join(dir, 'server.log'), 'utf8')).toBe('unknown flag\n');
     expect(existsSync(join(dir, 'temporal.db'))).toBe(false);
+  });
+
+  it('serves the Web UI from a CLI that has no flag against fetching news', async () => {
+    const older = join(root.path, 'older-cli');
+    const refuse =
+      'case "$*" in *news*) echo "unknown flag: --ui-disable-news-fetch"; exit 1; esac';
+    const script = `#!/bin/sh\n${refuse}\nexec ${await findTemporalBinary()} "$@"`;
+    writeFileSync(older, script, { mode: 0o755 });
+    const server = await startTemporal({
+      dir: join(root.path, 'older'),
+      uiPort: await freePort(),
+      env: { TEMPORAL_CLI_PATH: older },
+    });
+    const page = await waitFor(() => fetch(server.uiUrl!).catch(() => undefined));
+    expect(page.status).toBe(200);
+    await server.stop();
   });
 
   it('stops a leftover server, but not another process that has since got its pid', async () => {

@@ -22,7 +22,11 @@ async function build() {
 export default async function setup(project: TestProject) {
   const dir = tempDir();
   const [postgres, temporal] = await Promise.all([
-    startPostgres({ dir: join(dir.path, 'postgres'), settings: { max_connections: 400 } }),
+    startPostgres({
+      dir: join(dir.path, 'postgres'),
+      settings: { max_connections: 400 },
+      onProgress: console.error,
+    }),
     startTemporal({ dir: join(dir.path, 'temporal'), onProgress: console.error }),
     build(),
   ]);
