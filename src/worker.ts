@@ -54,6 +54,8 @@ export async function startWorkers(
       ),
       nonStickyToStickyPollRatio: 0.75,
       maxConcurrentActivityTaskExecutions: settings.activitySlots,
+      // Each holds a connection. A burst of fires must leave some for the API.
+      maxConcurrentLocalActivityExecutions: Math.ceil(config.databasePoolSize / 2),
       maxCachedWorkflows: settings.cachedWorkflows,
       stickyQueueScheduleToStartTimeout: '5 s',
     }),
