@@ -25,7 +25,8 @@ export async function startStack() {
     startPostgres({ dir: join(dir.path, 'postgres'), settings: { max_connections: 200 } }),
     startTemporal({ dir: join(dir.path, 'temporal') }),
   ]);
-  const pool = new pg.Pool({ connectionString: postgres.url, max: 2 });
+  // `pool.end()` returns before its sockets have closed, so stopping Postgres may still reach them.
+  const pool = new pg.Pool({ connectionString: postgres.url, max: 2 }).on('error', () => {});
   const temporal = new Client({ connection: Connection.lazy({ address: server.address }) });
   const env = {
     DATABASE_URL: postgres.url,

@@ -124,7 +124,7 @@ export const scale = () =>
     const pages: [string, number, number, number][] = [];
     for (const [name, path] of Object.entries(PAGES))
       pages.push(await compare(name, 200, (size) => timedMs(() => size.get(path))));
-    const busy = await compare("The watchdog's pass, all due", 1, (size) =>
+    const busy = await compare("The watchdog's pass, all due", 3, (size) =>
       size.makeAllDue().then(() => timedMs(size.pass)),
     );
     const quiet = await compare("The watchdog's pass, none due", 50, (size) => timedMs(size.pass));
