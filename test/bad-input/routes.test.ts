@@ -27,8 +27,6 @@ let theirs: Fixture;
 let theirReader: Api;
 let theirData: unknown;
 let operations: Operation[];
-/** The names and ids of both collections, for requests to refer to. */
-let words: string[];
 
 const readTheirs = async () => readAll(theirs.c, await readingUrls(theirs.c, theirs.things));
 
@@ -43,7 +41,6 @@ beforeAll(async () => {
   theirReader = apiClient(rondo.url, token);
   theirData = await readTheirs();
   operations = await operationsOf(rondo.admin);
-  words = [ours, theirs].flatMap(({ things }) => Object.values(things).map(String));
 });
 
 const shorten = (value: unknown) => JSON.stringify(value).replace(/(\w{20})\w{60,}/g, '$1…');
@@ -61,7 +58,14 @@ function isFault(operation: Operation, { status, body, headers }: ApiReply): boo
   return status >= 500 || !explained;
 }
 
+/** Names and ids for requests to refer to. The receiver's secret is good for every collection. */
+function wordsFor({ path }: Operation): string[] {
+  const fixtures = path === '/api/mise/webhook' ? [ours] : [ours, theirs];
+  return fixtures.flatMap(({ things }) => Object.values(things).map(String));
+}
+
 function sample(operation: Operation, good: Request, rounds: number): Request[] {
+  const words = wordsFor(operation);
   const inputs = operation.query.length + ((good.json ?? good.form) ? 6 : 0);
   const seed = SEED * 1000 + operations.indexOf(operation);
   return fc.sample(variations(operation, good, words), { seed, numRuns: rounds * (1 + inputs) });
