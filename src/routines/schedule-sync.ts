@@ -7,7 +7,7 @@ import { addSecs } from '../platform/clock.js';
 import { settlesWithin } from '../platform/concurrency.js';
 import type { Platform } from '../platform/platform.js';
 import type { Temporal } from '../platform/temporal.js';
-import { isTimed, printOf, wantedSchedule, type WantedSchedule } from './schedule.js';
+import { isAsWanted, isTimed, printOf, wantedSchedule, type WantedSchedule } from './schedule.js';
 import { findRoutine } from './store.js';
 import type { Routine } from './tables.js';
 
@@ -86,7 +86,13 @@ async function write(
     await (found ? update(temporal, options) : create(temporal, options));
   }
   // An accepted update is only queued; what counts is what the Schedule then says.
-  const written = await describe(temporal, routine.schedule_id);
+  let written = await describe(temporal, routine.schedule_id);
+  // An edit that landed just now would be printed as Rondo's own. Only one more write is made,
+  // since a server that rewords what it is given would otherwise be updated for ever.
+  if (written?.state.note === options.state.note && !isAsWanted(written, options)) {
+    await update(temporal, options);
+    written = await describe(temporal, routine.schedule_id);
+  }
   if (written?.state.note !== options.state.note)
     throw new Error('Temporal has not applied an update.');
   return { print: printOf(written), refreshAt };

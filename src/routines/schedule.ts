@@ -1,4 +1,5 @@
 import type { ScheduleDescription, ScheduleOptions } from '@temporalio/client';
+import { decodeScheduleSpec, encodeScheduleSpec } from '@temporalio/client/lib/schedule-helpers';
 import { sha256Hex } from '../platform/crypto.js';
 import { searchAttributesFor } from '../platform/search-attributes.js';
 import type { Temporal } from '../platform/temporal.js';
@@ -62,6 +63,27 @@ export function wantedSchedule(
 export function printOf({ spec, policies, state, action }: ScheduleDescription): string {
   const { workflowType, workflowId, taskQueue, args } = action;
   return digest([spec, policies, state, workflowType, workflowId, taskQueue, args]);
+}
+
+/** Whether a Schedule says what was written to it, in all that `printOf` covers. */
+export function isAsWanted(found: ScheduleDescription, wanted: WantedSchedule['options']): boolean {
+  const gist = ({
+    spec = {},
+    policies,
+    state,
+    action,
+  }: ScheduleDescription | typeof wanted): string =>
+    JSON.stringify(
+      [
+        decodeScheduleSpec(encodeScheduleSpec(spec)),
+        [policies?.overlap, policies?.catchupWindow, policies?.pauseOnFailure],
+        [state.paused, state.remainingActions],
+        [action.workflowType, action.workflowId, action.taskQueue, action.args],
+      ],
+      // Temporal gives back an empty value for one that was left out.
+      (_, value: unknown) => value || undefined,
+    );
+  return gist(found) === gist(wanted);
 }
 
 function digest(value: unknown): string {
