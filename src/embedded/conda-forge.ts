@@ -1,10 +1,10 @@
 import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { chmod, mkdir, mkdtemp, rm, symlink } from 'node:fs/promises';
+import { chmod, symlink } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 import { findOnPath, type FindOptions } from './executables.js';
 import { cacheDir } from './folders.js';
+import { installOnce } from './install-once.js';
 
 /** A package and version as conda takes them, such as `postgresql=18`. */
 type Spec = `${string}=${string}`;
@@ -30,9 +30,7 @@ export async function installFromCondaForge(
   if (!micromamba) throw new Error('micromamba is not installed');
   onProgress?.(`Installing ${spec} from conda-forge (once)`);
   const home = homeOf(spec, env);
-  await mkdir(cacheDir(env), { recursive: true });
-  const own = await mkdtemp(`${home}.`);
-  try {
+  await installOnce(home, async (own) => {
     // Postgres's user must be able to read and run these, whatever the user's umask and package cache.
     await chmod(own, 0o755);
     const command = [
@@ -44,9 +42,5 @@ export async function installFromCondaForge(
       signal,
     });
     await symlink(join(basename(own), 'env'), home);
-  } catch (error) {
-    await rm(own, { recursive: true, force: true });
-    // Another process may have finished first, and its copy is as good.
-    if (!existsSync(home)) throw error;
-  }
+  });
 }

@@ -1,7 +1,6 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { findOnPath } from '../../src/embedded/executables.js';
 import type { Api } from '../support/rondo-client.js';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
@@ -13,10 +12,8 @@ const OFFLINE = [
 ];
 
 function findChromium() {
-  const onPath = (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((dir) => NAMES.map((name) => join(dir, name)));
-  const found = process.env.CHROMIUM_PATH ?? onPath.find((path) => existsSync(path));
+  const onPath = NAMES.map((name) => findOnPath(name, process.env));
+  const found = process.env.CHROMIUM_PATH ?? onPath.find(Boolean);
   if (found) return found;
   throw new Error('These tests need Chromium or Chrome: put it on PATH, or set CHROMIUM_PATH.');
 }
